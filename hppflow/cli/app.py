@@ -1,5 +1,7 @@
 """The `hppflow` command."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -67,6 +69,10 @@ def main() -> None:
     # Set before NumPy loads. Work is spread over processes, so BLAS threads would only spin.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Libraries bring a million objects that never die. Searching them for cycles, as they load
+    # and again at the exit, is a quarter of a short command's time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):  # a terminal without ₹ or ² still gets its answer
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

@@ -3,6 +3,7 @@
 import asyncio
 import ctypes
 import faulthandler
+import gc
 import json
 import logging
 import os
@@ -63,6 +64,8 @@ def main() -> None:
     faulthandler.enable()
     orders = json.loads(sys.stdin.readline())
     threading.Thread(target=_exit_with_keeper, daemon=True).start()
+
+    gc.set_threshold(100_000)  # the default slows the loading of libraries by a fifth
 
     import dask.config
     import distributed  # noqa: F401  (it sets up its logging as it is imported)

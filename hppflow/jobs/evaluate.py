@@ -3,14 +3,14 @@
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from statistics import fmean
 from typing import Any, TypeVar
 
 from hppflow.core.design import SIZES, VARIABLES, Design
 from hppflow.core.errors import InputError
 from hppflow.core.progress import Progress
-from hppflow.core.result import Result
+from hppflow.core.result import Method, Result
 from hppflow.lifetime.evaluate import evaluate
-from hppflow.lifetime.operators import method_for
 from hppflow.operation.dispatch import compile_kernels
 from hppflow.study.prepare import Prepared
 
@@ -23,7 +23,7 @@ class Evaluated:
 
     results: tuple[Result, ...]
     seconds_per_design: float
-    """CPU time, after the study was read and the kernel compiled."""
+    """CPU time after set-up. A lone design that needs an LP includes building its matrix."""
     warnings: tuple[str, ...]
     names: Sequence[str] = ()
     """The table's own names for the designs, if it has any."""
@@ -65,23 +65,23 @@ def evaluate_many(
     prepared: Prepared, rows: Sequence[tuple[str, Mapping[str, float]]], progress: Progress
 ) -> Evaluated:
     """Evaluate rows of a place, for messages, and values. The study's bounds do not apply."""
-    case, designs = prepared.case, []
     for place, values in rows:  # refuse a bad row before any work is done
-        designs.append(_at(place, prepared.rules.design, values)[0])
+        _at(place, prepared.rules.design, values)
     compile_kernels()
-    methods = {
-        method_for(case.operation, design): row for design, row in zip(designs, rows, strict=True)
-    }
-    for place, values in (row for method, row in methods.items() if method != "kernel"):
-        _at(place, _evaluate, prepared, values)  # set-up too: it builds the LP's matrix
     results: list[Result] = []
-    started_s = time.process_time()
+    seconds: dict[Method, list[float]] = {}
     for place, values in rows:
+        started_s = time.process_time()
         results.append(_at(place, _evaluate, prepared, values))
+        seconds.setdefault(results[-1].method, []).append(time.process_time() - started_s)
         progress("evaluating designs", len(results), len(rows))
-    seconds = (time.process_time() - started_s) / len(rows)
+    # The first design of any other method pays for its set-up, such as the LP's matrix.
+    total_s = sum(
+        len(each) * fmean(each if method == "kernel" else each[1:] or each)
+        for method, each in seconds.items()
+    )
     free = _left_free(prepared, [values for _, values in rows])
-    return Evaluated(tuple(results), seconds, (*prepared.warnings, *_defaulted(free)))
+    return Evaluated(tuple(results), total_s / len(rows), (*prepared.warnings, *_defaulted(free)))
 
 
 def _defaulted(free: list[str]) -> list[str]:

@@ -1,6 +1,8 @@
 import pandas as pd
 import pytest
 
+import hppflow
+from hppflow.jobs import evaluate as job
 from tests.studies import profile_study, write_table
 
 METRICS = {
@@ -111,3 +113,12 @@ def test_a_bad_row_is_named(cli, study, tmp_path, text, message):
     refusal = cli("evaluate", study, "--designs", tmp_path / "designs.csv").refusal
     assert "designs.csv" in refusal
     assert message in refusal
+
+
+def test_each_design_of_a_table_is_evaluated_once(study, monkeypatch):
+    seen, real = [], job.evaluate
+    monkeypatch.setattr(job, "evaluate", lambda *args: seen.append(args[1]) or real(*args))
+    designs = [{"solar_mw": mw, "battery_mw": 10} for mw in (100, 120)]
+    found = hppflow.evaluate_designs(study, designs, changes={"operation.method": "rule_based"})
+    assert [design.solar_mw for design in seen] == [100, 120]
+    assert found.seconds_per_design > 0

@@ -16,7 +16,7 @@ from hppflow.jobs.audit import audit_campaign, audit_folder
 from hppflow.jobs.sizing import Sizing
 from hppflow.jobs.verdicts import check_searchable
 from hppflow.runs import campaign
-from hppflow.runs.folder import open_run, read_run
+from hppflow.runs.folder import read_run
 from hppflow.runs.sizing import KIND
 from hppflow.study.load import Changes
 from hppflow.study.open import StudySource, open_study
@@ -42,7 +42,7 @@ def size(
     prepared = open_study(study, changes, run=out)
     try:
         check_searchable(prepared)
-        with open_run(out, KIND, sizing.fingerprints(prepared, seed)) as run:
+        with sizing.open_search(out, KIND, prepared, seed) as run:
             if (found := sizing.finished_sizing(run)) is None:
                 with open_executor(workers, cluster, run, progress) as pool, threadpool_limits(1):
                     found = sizing.size(prepared, run, pool, seed, progress)

@@ -1,6 +1,9 @@
 """Size a plant: search, check the winner against the LP, store it and audit it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any
 
 from hppflow.core.design import Design
@@ -18,9 +21,10 @@ from hppflow.lifetime.evaluate import evaluate
 from hppflow.lifetime.following import following_method
 from hppflow.lifetime.foresight import rolling_revenue_share
 from hppflow.operation.dispatch import compile_kernels
-from hppflow.runs.folder import RunFolder
+from hppflow.runs.folder import MANIFEST, RunFolder, open_run, read_run
 from hppflow.runs.sizing import RESULT, write_winner
 from hppflow.search.optimiser import Search
+from hppflow.search.settings import SearchParams
 from hppflow.study.fingerprints import study_fingerprints
 from hppflow.study.inputs import INPUTS_FOLDER, has_inputs, input_hashes, store_inputs
 from hppflow.study.load import STUDY_FILE, dump_study
@@ -30,6 +34,7 @@ from hppflow.study.space import DesignSpace
 from hppflow.surrogates.operating import BySurrogate, confirmation
 
 SEARCH = "search.json"
+_CAP = "search.max_evaluations"
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,25 @@ def fingerprints(prepared: Prepared, seed: int) -> dict[str, str]:
     if isinstance(by := prepared.case.operator, BySurrogate):
         marks["the surrogate"] = by.trained.digest()
     return marks
+
+
+@contextmanager
+def open_search(out: Path, kind: str, prepared: Prepared, seed: int) -> Iterator[RunFolder]:
+    """Create or resume the run of a search. Its cap on evaluations may have been raised since.
+
+    The cap decides only where the search stops, so it goes on as if it had always been this high.
+    """
+    marks = fingerprints(prepared, seed)
+    before = read_run(out).manifest["fingerprints"] if (out / MANIFEST).is_file() else marks
+    cap = str(before.get(_CAP, SearchParams().max_evaluations))
+    raised = cap.isdecimal() and int(cap) < prepared.study.search.max_evaluations
+    as_before = {key: mark for key, mark in marks.items() if key != _CAP}
+    as_before |= {key: mark for key, mark in before.items() if key == _CAP}
+    with open_run(out, kind, as_before if raised else marks) as run:
+        if raised:
+            (out / RESULT).unlink(missing_ok=True)
+            run.write_json(MANIFEST, run.manifest | {"fingerprints": marks})
+        yield run
 
 
 def finished_sizing(run: RunFolder) -> Sizing | None:

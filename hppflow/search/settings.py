@@ -22,7 +22,7 @@ class SearchParams(Params):
     polish: bool = True
     """Whether a local search follows. Without it the answer is often a few percent short."""
     max_evaluations: int = Field(5000, ge=2, le=1_000_000)
-    """The search ends here at the latest, and says so."""
+    """The search ends here at the latest, and says so. Raise it, and `size` or `bid` goes on."""
 
 
 Effort = Literal["screen", "full"]

@@ -217,6 +217,20 @@ def test_a_fixed_design_and_a_cap_on_evaluations(study, tmp_path):
     assert "max_evaluations" in capped.warnings[-1]
 
 
+def test_a_capped_search_goes_on_under_a_higher_cap_but_not_a_lower(study, tmp_path):
+    def size(out, **cap):
+        changes = SOLAR_ONLY | {"assumptions.finance.life_years": 1}
+        changes |= {f"search.{key}": value for key, value in cap.items()}
+        return hppflow.size(study, tmp_path / out, changes=changes)
+
+    capped, raised, whole = size("a", max_evaluations=5), size("a"), size("b")
+    assert (raised.evaluations_reused, raised.evaluations) == (5, whole.evaluations)
+    assert raised.design == whole.design != capped.design
+    assert raised.warnings == whole.warnings
+    with pytest.raises(InputError, match="max_evaluations"):
+        size("a", max_evaluations=5)
+
+
 def edit_series(run, column, change):
     series = pd.read_parquet(run / "series.parquet")
     row = series.battery_mw.idxmax()

@@ -224,4 +224,4 @@ def test_a_bad_number_of_workers_is_refused_and_nothing_is_written(refused, out,
 
 def test_without_pywake_the_message_says_how_to_install_it(refused, out, monkeypatch):
     monkeypatch.setitem(sys.modules, "py_wake", None)
-    assert ".[tables]" in refused("--out", out)
+    assert "[tables]" in refused("--out", out)

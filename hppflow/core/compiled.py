@@ -1,7 +1,7 @@
 """numba, with a cache that works from a read-only install and survives a damaged file.
 
 numba notices an edit only in the file of the function called, so the cache here also looks at the
-files of the compiled functions that this one imports by name.
+files of the compiled functions that this one imports by name, and theirs.
 """
 
 import functools
@@ -22,7 +22,7 @@ from numba.extending import is_jitted
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _config: Any = numba.config
-_njit: Any = functools.partial(numba.njit, error_model="numpy", _nrt=False)
+_njit: Any = functools.partial(numba.njit, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
 
 
 @functools.cache
@@ -43,12 +43,19 @@ def _cache_folder() -> str | None:
     return None
 
 
+def _files_called(function: Any, found: set[str]) -> set[str]:
+    for item in filter(is_jitted, function.__globals__.values()):
+        if (file := item.py_func.__code__.co_filename) not in found:
+            found.add(file)
+            _files_called(item.py_func, found)
+    return found
+
+
 class _ForgivingCache(FunctionCache):
     """A cache that cannot be read or written costs a compilation, not the run."""
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
-        called = (item for item in self._py_func.__globals__.values() if is_jitted(item))
-        files = sorted({item.py_func.__code__.co_filename for item in called})
+        files = sorted(_files_called(self._py_func, set()))
         return (*super()._index_key(sig, codegen), *(crc32(Path(f).read_bytes()) for f in files))
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
@@ -70,7 +77,21 @@ def compiled(function: Function) -> Function:
 
     It may not allocate arrays: counting references to them made the kernel several times slower.
     """
-    dispatcher: Any = _njit(nogil=True)(function)
+    return _cached(function, nogil=True)
+
+
+def inner(function: Function) -> Function:
+    """As `compiled`, for what only compiled code calls: a way in from Python is slow to compile."""
+    return _cached(function, no_cpython_wrapper=True)
+
+
+def vectorised(function: Function) -> Function:
+    """As `inner`, but free to reorder sums, so that a loop can take several steps at once."""
+    return _cached(function, no_cpython_wrapper=True, fastmath={"reassoc"})
+
+
+def _cached(function: Function, **options: Any) -> Function:
+    dispatcher: Any = _njit(**options)(function)
     folder = _cache_folder()
     # Cached code ignores the bounds-check setting.
     if folder and not _config.DISABLE_JIT and not _config.BOUNDSCHECK:
@@ -91,4 +112,4 @@ def plain(array: np.ndarray, dtype: type = float) -> np.ndarray:
 
 def inlined(function: Function) -> Function:
     """Compile a helper into each compiled function that calls it."""
-    return cast(Function, _njit(inline="always")(function))
+    return cast(Function, _njit(forceinline=True, no_cpython_wrapper=True)(function))

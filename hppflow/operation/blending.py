@@ -10,13 +10,13 @@ import numpy as np
 
 from hppflow.core.arrays import Floats
 from hppflow.core.schedule import Schedule
-from hppflow.operation import kernel
 from hppflow.operation.battery import Storage
 from hppflow.operation.master import Master
 from hppflow.operation.plans import Planner
 from hppflow.operation.pricing import Plan, plan_blocks
 from hppflow.operation.problem import Market
 from hppflow.operation.rows import Priced, lay_out, with_cap
+from hppflow.operation.sweep import ROUNDING
 
 GAP = 1e-6
 """Passes end once the schedule is provably within this share of the optimum. What a wider gap
@@ -134,7 +134,7 @@ def _tidy(market: Market, storage: Storage, blend: Schedule) -> Schedule:
     """Net what a blend does in both directions at once. That never loses anything."""
     terms, generation_mw, tier_mw = market.terms, blend.generation_mw, blend.tier_mw
     fall = -np.diff(blend.stored_mwh) / terms.step_h
-    fall[np.abs(fall) <= kernel.ROUNDING * storage.max_mwh / terms.step_h] = 0
+    fall[np.abs(fall) <= ROUNDING * storage.max_mwh / terms.step_h] = 0
     battery_mw = np.minimum(fall * storage.efficiency, fall / storage.efficiency)
     np.clip(battery_mw, -storage.power_mw, storage.power_mw, out=blend.battery_mw)
     if terms.import_limit_mw:

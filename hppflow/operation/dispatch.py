@@ -86,7 +86,7 @@ class _FloorSolver:
 def _as_fields(floor: Obligation, step_h: float) -> dict:
     return {
         "floor_tier": floor.tier,
-        "counted": floor.weight > 0,
+        "counted": plain(floor.weight),
         "borders": plain(floor.borders, np.int64),
         "owed": floor.owed_mwh / step_h,
         "penalty": float(floor.penalty_per_mwh[0]),
@@ -103,14 +103,13 @@ def follow(market: Market, generation_mw: Floats, storage: Storage, wanted_mw: F
     floor = _as_fields(floors[0], market.terms.step_h) if floors else None
     problem = kernel_problem(market, generation_mw, storage, floor)
     wanted_mw = np.minimum(wanted_mw, market.discharge_limit_mw(generation_mw, storage))
-    scratch = kernel.scratch(*market.worth.shape)
     stored, flows = _blank(market, storage)
-    kernel.follow(problem, wanted_mw, stored, flows, scratch)
+    kernel.follow(problem, wanted_mw, stored, flows)
     if storage.max_discharge_mwh is not None:
         out_mw = np.maximum(flows.battery, 0)
         left_mw = storage.max_discharge_mwh / market.terms.step_h - np.cumsum(out_mw) + out_mw
         wanted_mw = np.minimum(flows.battery, np.maximum(left_mw, 0))
-        kernel.follow(problem, wanted_mw, stored, flows, scratch)
+        kernel.follow(problem, wanted_mw, stored, flows)
     return _schedule(market, generation_mw, stored, flows)
 
 

@@ -34,7 +34,7 @@ def kernel_problem(
 def _nothing_owed(steps: int) -> dict:
     return {
         "floor_tier": 0,
-        "counted": np.zeros(steps, bool),
+        "counted": np.zeros(steps),
         "borders": np.array([0, steps], np.int64),
         "owed": np.zeros(1),
         "penalty": 0.0,

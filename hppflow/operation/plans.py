@@ -19,7 +19,7 @@ class Planner:
         self.market, self.priced = market, priced
         self.scratch = kernel.scratch(*priced.limit.shape)
         self._worth, self.gain = np.empty((2, *priced.limit.shape))
-        self._uncounted = np.zeros(priced.limit.shape[1], bool)
+        self._uncounted = np.zeros(priced.limit.shape[1])
 
     def problem(self, generation_mw: Floats, storage: Storage) -> kernel.Problem:
         """A problem whose periods are the blocks, and owe nothing."""

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hppflow.core.arrays import Bools, Floats, Ints
-from hppflow.core.compiled import compiled, inlined
-from hppflow.operation.kernel import Flows, Problem, Scratch, _allocate, _sweep
+from hppflow.core.compiled import compiled, inlined, inner
+from hppflow.operation.kernel import Scratch, plan_store
+from hppflow.operation.ladder import Flows, Problem, allocate
 from hppflow.operation.rows import Rows
 
 LEVELS = 10
@@ -40,7 +41,7 @@ class Pace(NamedTuple):
     level: Ints
 
 
-@compiled
+@inner
 def _price(p: Problem, r: Rows, block: int, multipliers: Floats, gain: Floats) -> None:
     """Set the ladder's worth. Where buying gains, own energy is worth the purchase it saves."""
     begin, end = max(p.borders[block], 0), p.borders[block + 1]
@@ -65,7 +66,7 @@ def _price(p: Problem, r: Rows, block: int, multipliers: Floats, gain: Floats) -
                 worth[t] -= max(gain[k, t], 0.0)
 
 
-@compiled
+@inner
 def _count(p: Problem, r: Rows, block: int, wear: float, gain: Floats, plan: Plan) -> None:
     """Buy what gains, and sum up a block."""
     begin, end = max(p.borders[block], 0), p.borders[block + 1]
@@ -136,10 +137,9 @@ def plan_blocks(
         wear -= r.discharge[o] * multipliers[r.row[o, first]]
     for block in range(first, last):
         _price(p, r, block, multipliers, gain)
-    if p.power > 0.0:
-        _sweep(_with_wear(p, wear), first, last, p.owed, plan.stored, w)
+    plan_store(_with_wear(p, wear), first, last, p.owed, plan.stored, w)
     for block in range(first, last):
-        _allocate(p, block, 0.0, plan.stored, plan.flows, w)
+        allocate(p, block, 0.0, plan.stored, plan.flows)
         _count(p, r, block, p.wear, gain, plan)
 
 

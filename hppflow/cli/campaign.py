@@ -64,13 +64,21 @@ def campaign(
         say(f"report.html and results.csv, .parquet and .geojson are in {out}")
     warn(done.warnings)
     if done.failed:
-        causes = [
-            f"\n  {_title(site)}: {site['cause'] or 'its audit failed'}"
-            for site in done.failed[:_SHOWN]
-        ]
-        more = "\n  --json lists the rest." * (len(done.failed) > _SHOWN)
-        message = f"{len(done.failed)} of {len(done.sites)} sizings failed:{''.join(causes)}{more}"
+        message = f"{len(done.failed)} of {len(done.sites)} sizings failed:{_causes(done.failed)}"
         raise InputError(message, file=file) if check else HppflowError(message)
+
+
+def _causes(failed: list[dict[str, Any]]) -> str:
+    """A line for each cause, since one bad file may fail a thousand rows."""
+    titles: dict[str, list[str]] = {}
+    for site in failed:
+        titles.setdefault(site["cause"] or "its audit failed", []).append(_title(site))
+    lines = [
+        f"{names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}: {cause}"
+        for cause, names in list(titles.items())[:_SHOWN]
+    ]
+    lines += ["--json lists them all."] * (len(lines) < len(failed))
+    return "".join(f"\n  {line}" for line in lines)
 
 
 def _title(site: dict[str, Any]) -> str:

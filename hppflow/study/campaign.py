@@ -12,7 +12,7 @@ from typing import Any
 from hppflow.core.errors import InputError, suggest
 from hppflow.core.params import EXAMPLE_PREFIX, Located, located, validate
 from hppflow.study.campaign_file import CampaignFile, load_campaign_file
-from hppflow.study.campaign_sites import SiteEntry, Zone, read_sites, read_zones
+from hppflow.study.campaign_sites import SiteEntry, Zone, named_zones, read_sites, read_zones
 from hppflow.study.load import Changes, read_study_data, with_changes
 from hppflow.study.schema import Study
 
@@ -66,11 +66,16 @@ def load_campaign(path: Path, changes: Changes = None) -> Campaign:
         if file.study:
             base, source = read_study_data(file.study)
             base = located(base, Path(source).parent)
-        entries = read_sites(file.sites, warnings)
+        entries = read_sites(file.sites, isinstance(file.zones, dict), warnings)
         _check_names(file, entries)
-        zones = read_zones(Path(file.zones), warnings) if file.zones else []
+        zones = (
+            read_zones(Path(file.zones), warnings)
+            if isinstance(file.zones, str)
+            else named_zones(file.zones or {})
+        )
+        left_out = list(warnings)
         sites = [_site(entry, base, file.set, zones) for entry in entries]
-        if zones and (outside := sum(not site["zone"] for site in sites)):
+        if zones and (outside := sum(not (site["zone"] or site["error"]) for site in sites)):
             warnings.append(f"sites in no zone, which keep the base study's values: {outside}")
         if moved := [
             e.name for e, s in zip(entries, sites, strict=True) if _borrows_data(e, s, base)
@@ -85,7 +90,7 @@ def load_campaign(path: Path, changes: Changes = None) -> Campaign:
             for site in sites
             for scenario, keys in scenarios.items()
         ]
-        _check_any_study(rows)
+        _check_any_study(rows, left_out)
     except InputError as error:
         raise error.within(path) from None
     return Campaign(file, _common_keys(rows), scenarios, tuple(rows), tuple(warnings))
@@ -129,7 +134,7 @@ def _check_names(file: CampaignFile, entries: list[SiteEntry]) -> None:
 def _borrows_data(entry: SiteEntry, fields: dict[str, Any], base: dict[str, Any]) -> bool:
     """Whether a site has its own place, but the base study's data for a single place."""
     theirs, ours = base.get("site"), fields["site"].get("site")
-    if entry.example or fields["latitude"] is None or not isinstance(theirs, dict):
+    if entry.example or fields["latitude"] is None or not (ours and isinstance(theirs, dict)):
         return False
     if all(theirs.get(key) == fields[key] for key in ("latitude", "longitude")):
         return False
@@ -196,11 +201,25 @@ def _site(
             for value, most in zip(place, (90, 180), strict=True)
         ):
             fields |= {"latitude": place[0], "longitude": place[1]}
-            if zone := next((zone for zone in zones if zone.region.holds(*place)), None):
-                fields["zone"], data = zone.name, with_changes(data, zone.changes)
+        if zone := _zone_of(entry, fields["latitude"], fields["longitude"], zones):
+            fields["zone"], data = zone.name, with_changes(data, zone.changes)
         return fields | {"site": with_changes(data, entry.changes), "error": entry.error}
     except InputError as error:
         return fields | {"error": str(error)}
+
+
+def _zone_of(
+    entry: SiteEntry, latitude: float | None, longitude: float | None, zones: list[Zone]
+) -> Zone | None:
+    """The zone that a site names, or else the first whose polygon holds it."""
+    if entry.zone:
+        if named := [zone for zone in zones if zone.name.casefold() == entry.zone.casefold()]:
+            return named[0]
+        cure = f"Add it to `zones`, which has: {', '.join(zone.name for zone in zones)}."
+        raise InputError(f"there is no zone '{entry.zone}'", cure, entry.source)
+    if latitude is None or longitude is None:
+        return None
+    return next((z for z in zones if z.region and z.region.holds(latitude, longitude)), None)
 
 
 def _with_example(base: dict[str, Any], name: str) -> dict[str, Any]:
@@ -210,7 +229,7 @@ def _with_example(base: dict[str, Any], name: str) -> dict[str, Any]:
     return with_changes(base, own) if base else example
 
 
-def _check_any_study(rows: list[Row]) -> None:
+def _check_any_study(rows: list[Row], left_out: list[str]) -> None:
     """A fault that every site has, under some scenario, is the campaign's and not a site's."""
     for scenario in dict.fromkeys(row.scenario for row in rows):
         first = None
@@ -223,4 +242,6 @@ def _check_any_study(rows: list[Row]) -> None:
         else:
             assert first is not None
             title = ", ".join(filter(None, first[0].key))
-            raise InputError(f"no site has a valid study. That of '{title}': {first[1]}")
+            cause = f"no site has a valid study. That of '{title}': {first[1]}"
+            # A column that was left out may be the key that is missing.
+            raise InputError(cause, " ".join(f"Also, {warning}" for warning in left_out))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from hppflow.core.errors import InputError
 from hppflow.core.params import FilePath, Params, located, problem, validate
@@ -14,6 +14,18 @@ from hppflow.search.settings import Effort
 from hppflow.study.load import Changes, parse_changes, with_changes
 
 StudyChanges = dict[str, Any]
+
+
+def _with_norway(zones: Mapping[Any, Any]) -> dict[Any, Any]:
+    """YAML reads the country code NO as false."""
+    return {"NO" if name is False else name: keys for name, keys in zones.items()}
+
+
+Zones = Annotated[
+    Annotated[FilePath, Tag("file")]
+    | Annotated[dict[Label, StudyChanges | None], BeforeValidator(_with_norway), Tag("names")],
+    Discriminator(lambda value: "names" if isinstance(value, Mapping) else "file"),
+]
 
 
 class CubeSites(Params):
@@ -65,8 +77,9 @@ class CampaignFile(Params):
     set: StudyChanges = Field(default_factory=dict)
     """Dotted study keys and their values for every site. A site's own values come after them."""
     sites: Sites
-    zones: FilePath | None = None
-    """GeoJSON polygons whose properties are study keys for the sites inside them."""
+    zones: Zones | None = None
+    """Study keys for groups of sites: a GeoJSON file whose polygons have them as properties, or
+    the keys under each name in the table's column `zone` or `country`."""
     scenarios: dict[Label, Annotated[dict[Label, StudyChanges | None], Field(min_length=1)]] = (
         Field(default_factory=dict)
     )
@@ -93,5 +106,7 @@ def load_campaign_file(path: Path, changes: Changes = None) -> CampaignFile:
     }
     kept = {key: value for key, value in file.set.items() if key not in rest}
     return file.replace(
-        set=located(kept, path.parent) | rest, scenarios=located(file.scenarios, path.parent)
+        set=located(kept, path.parent) | rest,
+        scenarios=located(file.scenarios, path.parent),
+        zones=located(file.zones, path.parent) if isinstance(file.zones, dict) else file.zones,
     )

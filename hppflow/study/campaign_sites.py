@@ -29,6 +29,7 @@ SHORT_KEYS = {key: f"{block}.{key}" for block in _BLOCKS for key in _BLOCKS[bloc
 """What a column or a zone's property may be called in place of its dotted key."""
 
 _NAME_COLUMNS = ("name", "site", "id")
+_ZONE_COLUMNS = ("zone", "country")
 
 
 @dataclass(frozen=True)
@@ -40,20 +41,26 @@ class SiteEntry:
     example: str | None = None
     error: str | None = None
     source: str | None = None
+    zone: str = ""
+    """As the table names it."""
 
 
 @dataclass(frozen=True)
 class Zone:
     name: str
-    region: Region
+    region: Region | None
+    """Without one, it holds the sites that name it."""
     changes: Mapping[str, Any]
 
 
-def read_sites(sites: Sites, warnings: list[str]) -> list[SiteEntry]:
+def read_sites(sites: Sites, zoned: bool, warnings: list[str]) -> list[SiteEntry]:
     """The sites of every source, adding to `warnings`."""
+    if zoned and not sites.table:
+        cure = "List the sites in `sites.table`, or give `zones` a GeoJSON file."
+        raise InputError("only a table's sites can name their zone", cure, place="zones")
     entries = list(_example_sites(sites.examples or []))
     if sites.table:
-        entries += _table_sites(Path(sites.table), warnings)
+        entries += _table_sites(Path(sites.table), zoned, warnings)
     if sites.cube:
         entries += _cube_sites(sites.cube)
     return entries
@@ -69,6 +76,14 @@ def _example_sites(names: list[str]) -> Iterator[SiteEntry]:
         yield from (SiteEntry(example, example=example) for example in found)
 
 
+def _dotted(word: str) -> str | None:
+    """The study key for one that may start with a short name, such as `price.column`."""
+    head, dot, rest = word.partition(".")
+    if head in SHORT_KEYS and (not dot or rest[:1].isalpha()):
+        return SHORT_KEYS[head] + dot + rest
+    return word if head in Study.model_fields else None
+
+
 def _study_keys(names: Iterable[str], file: Path, warnings: list[str]) -> dict[str, str]:
     """The study key that each name stands for. The rest are notes, unless they look like typos."""
     keys, known = {}, [*SHORT_KEYS, *Study.model_fields]
@@ -76,10 +91,12 @@ def _study_keys(names: Iterable[str], file: Path, warnings: list[str]) -> dict[s
         word = name.strip().lower().replace(" ", "_")
         if word in _NAME_COLUMNS:
             continue
-        if word in SHORT_KEYS or word.split(".")[0] in Study.model_fields:
-            keys[name] = SHORT_KEYS.get(word, word)
+        if key := _dotted(word):
+            keys[name] = key
         else:
             hint = suggest(word.split(".")[0], known).partition("Choose")[0]
+            if word in _ZONE_COLUMNS:
+                hint = "To use it, give `zones` the keys of each name in it."
             if "." in word and hint:
                 raise InputError(f"'{name}' is no study key", hint, file)
             warnings.append(
@@ -89,10 +106,12 @@ def _study_keys(names: Iterable[str], file: Path, warnings: list[str]) -> dict[s
     return dict(sorted(keys.items(), key=lambda item: item[1].count(".")))
 
 
-def _table_sites(path: Path, warnings: list[str]) -> Iterator[SiteEntry]:
+def _table_sites(path: Path, zoned: bool, warnings: list[str]) -> Iterator[SiteEntry]:
     records = read_records(path)
     names = records.text(next((c for c in _NAME_COLUMNS if c in records.columns), "name"))
-    keys = _study_keys([c for c in records.columns if c != "example"], path, warnings)
+    zone = next((c for c in _ZONE_COLUMNS if c in records.columns), "zone") if zoned else ""
+    zones = records.text(zone) if zone else [""] * len(names)
+    keys = _study_keys([c for c in records.columns if c not in ("example", zone)], path, warnings)
     columns = {column: records.values(column) for column in keys}
     examples = records.text("example") if "example" in records.columns else [""] * len(names)
     for row, name in enumerate(names):
@@ -108,7 +127,7 @@ def _table_sites(path: Path, warnings: list[str]) -> Iterator[SiteEntry]:
         changes = {key: value for key, value in cells.items() if value is not None}
         source = f"{path.name}, line {records.lines[row]}"
         example = examples[row].removeprefix(EXAMPLE_PREFIX) or None
-        yield SiteEntry(name, located(changes, path.parent), example, None, source)
+        yield SiteEntry(name, located(changes, path.parent), example, None, source, zones[row])
 
 
 def _cell(value: float | str | None, records: Records, row: int, column: str) -> Any:
@@ -144,6 +163,20 @@ def _cube_sites(sites: CubeSites) -> Iterator[SiteEntry]:
         name = f"{abs(north):g}{'NS'[int(north < 0)]} {abs(east):g}{'EW'[int(east < 0)]}"
         place = {"site.latitude": float(north), "site.longitude": float(east)}
         yield SiteEntry(name, place | {"site.weather.path": sites.path})
+
+
+def named_zones(given: Mapping[str, Mapping[str, Any] | None]) -> list[Zone]:
+    """The zones that a campaign file lists."""
+    zones = []
+    for name, keys in given.items():
+        changes = {}
+        for word, value in (keys or {}).items():
+            if (key := _dotted(word)) is None:
+                cure = suggest(word, [*SHORT_KEYS, *Study.model_fields])
+                raise InputError(f"'{word}' is no study key", cure, place=f"zones.{name}")
+            changes[key] = value
+        zones.append(Zone(name, None, changes))
+    return zones
 
 
 def read_zones(path: Path, warnings: list[str]) -> list[Zone]:

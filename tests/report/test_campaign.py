@@ -34,6 +34,13 @@ def test_a_campaign_without_any_result_still_reports(tmp_path, end):
         run.figure("map")
 
 
+def test_the_map_comes_close_enough_to_tell_neighbours_apart(tmp_path):
+    run = load_run(write_campaign(tmp_path, ["a", "b"]))
+    apart = max(np.ptp(run.results[axis]) for axis in ("latitude", "longitude"))
+    south, north = run.figure("map").layout.yaxis.range
+    assert north - south < 10 * apart
+
+
 def test_currencies_are_never_coloured_together(campaign):
     run = load_run(campaign)
     with pytest.raises(InputError, match="several currencies"):

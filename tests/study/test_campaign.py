@@ -109,6 +109,41 @@ def test_later_layers_win_and_paths_are_beside_their_own_file(tmp_path):
         assert any(word in warning for warning in campaign.warnings)
 
 
+def test_zones_by_name_give_each_country_its_prices(tmp_path):
+    (tmp_path / "sites.csv").write_text(
+        "Site,Country,Lat,Lon,price.factor\na,DK,55,9,\nb,no,59,6,2\nc,SE,58,15,\nd,,52,9,\n"
+    )
+    (tmp_path / "campaign.yaml").write_text(
+        f"study: {BASE}\nsites: sites.csv\nzones:\n"
+        "  DK: {price: {path: smard.csv, column: Dänemark 1}, timezone: Europe/Copenhagen}\n"
+        "  NO: {price: norway.csv, grid.export_mw: 40}\n",
+        encoding="utf-8",
+    )
+    campaign = load_campaign(tmp_path / "campaign.yaml")
+    assert [row.zone for row in campaign.rows] == ["DK", "NO", "", ""]
+    a, b, d = (campaign.rows[n].study() for n in (0, 1, 3))
+    assert (a.market.price.column, a.site.timezone) == ("Dänemark 1", "Europe/Copenhagen")
+    assert (b.market.price.path, b.market.price.factor) == (str(tmp_path / "norway.csv"), 2)
+    assert (b.grid.export_mw, d.market.price.path) == (40, BASE)
+    with pytest.raises(InputError, match=r"line 4: there is no zone 'SE'.*DK, NO"):
+        campaign.rows[2].study()
+    assert "sites in no zone, which keep the base study's values: 1" in campaign.warnings
+
+
+@pytest.mark.parametrize(
+    ("zones", "message"),
+    [
+        (None, r"grid: this key is missing.*'grid \(mw\)' is no study key.*mean 'grid_mw'"),
+        ({"DK": {"prise": 5}}, "zones.DK: 'prise' is no study key. Did you mean 'price'"),
+        ({"DK": "dk.csv"}, "zones.DK: 'dk.csv' is not a mapping"),
+    ],
+)
+def test_a_refusal_names_the_column_or_zone_that_was_not_understood(tmp_path, zones, message):
+    (tmp_path / "sites.csv").write_text("name,country,Grid (MW)\na,DK,50\n")
+    with pytest.raises(InputError, match=message):
+        load(tmp_path, study=BASE, set={"grid": None}, sites="sites.csv", zones=zones)
+
+
 def test_an_example_gives_a_base_study_its_site_and_prices(tmp_path):
     (row,) = load(
         tmp_path,
@@ -146,6 +181,7 @@ def test_an_example_gives_a_base_study_its_site_and_prices(tmp_path):
             "scenarios.b: 'grid' would undo",
         ),
         ({"zones": "campaign.yaml"}, "not JSON"),
+        ({"zones": {"DK": {}}}, "only a table's sites can name their zone"),
     ],
 )
 def test_a_fault_of_the_campaign_is_refused(tmp_path, keys, message):

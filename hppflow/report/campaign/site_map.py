@@ -55,8 +55,14 @@ def _frame(run: CampaignResults) -> _Frame:
     west, width = float(east[gaps.argmax()]), float(360 - gaps.max())
     south, north = float(placed["latitude"].min()), float(placed["latitude"].max())
     # A few sites may lie far inland, where only a wider view has a coast to go by.
-    least = 6 if placed["name"].nunique() <= _MOST_NAMED else 1.5
-    room = min(max(0.1 * max(width, north - south), least), (360 - width) / 2)
+    # Neighbours need a closer one, or their names would lie on top of each other.
+    span = max(width, north - south)
+    least = (
+        min(6, max(1.5 * span, 0.1) if span else 6)
+        if placed["name"].nunique() <= _MOST_NAMED
+        else 1.5
+    )
+    room = min(max(0.1 * span, least), (360 - width) / 2)
     return _Frame(west - room, max(south - room, -90), west + width + room, min(north + room, 90))
 
 

@@ -24,11 +24,15 @@ from hppflow.core.errors import InputError
 class WorkerJob(SLURMJob):
     """A job that keeps sbatch's refusal, which dask-jobqueue would only log."""
 
+    job_id_regexp = slurm.JOB_NUMBER  # its own takes the first digits that sbatch prints
+
     def __init__(
         self, scheduler: str, name: str, *, config: SlurmConfig, launch: Launch, **_: Any
     ) -> None:
         self.refusal = ""
-        self.submit_command = shlex.join(slurm.clean_command("sbatch", config.account))
+        self.submit_command = shlex.join(
+            [*slurm.clean_command("sbatch", config.account), "--parsable"]
+        )
         arguments = ["--workers", str(config.cores)]
         arguments += ["--keys", str(launch.keys)] if config.tls else []
         arguments += [f"--interface={config.interface}"] if config.interface else []

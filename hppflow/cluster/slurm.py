@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,10 +18,15 @@ ENDED = frozenset(
     {"BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL"}
     | {"OUT_OF_MEMORY", "PREEMPTED", "REVOKED", "TIMEOUT"}
 )
+WAITING = frozenset(
+    {"PENDING", "REQUEUED", "REQUEUE_FED", "REQUEUE_HOLD", "RESV_DEL_HOLD", "SPECIAL_EXIT"}
+)
+JOB_NUMBER = r"(?m)^(?P<job_id>\d+)(?:;\S*)?\s*$"
+"""The line of `sbatch --parsable`. A site's wrapper may print other numbers before it."""
 # Reasons for pending that no amount of waiting cures.
 _HOPELESS = re.compile(
     r"PartitionTimeLimit|PartitionConfig|BadConstraints|Invalid(Account|QOS)|MaxMemPerLimit"
-    r"|(Account|QOS)NotAllowed|(QOS|Assoc)Max\w+Per(Job|Node)(Limit)?"
+    r"|(Account|QOS)NotAllowed|(QOS|Assoc)Max\w+Per(Job|Node)(Limit)?|QOSMin\w+"
 )
 # Variables that would overrule a script's directives, leak from the driver's job into another,
 # or hide jobs from us.
@@ -47,6 +53,10 @@ class QueuedJob:
     @property
     def ended(self) -> bool:
         return self.state in ENDED
+
+    @property
+    def waiting(self) -> bool:
+        return self.state in WAITING
 
     @property
     def hopeless(self) -> bool:
@@ -104,7 +114,7 @@ def cancel_named(name: str) -> None:
 def submit_script(script: str, *options: str, account: str | None = None) -> str:
     """Submit a job and return its number."""
     answer = call("sbatch", "--parsable", *options, script=script, account=account)
-    if not (numbers := re.findall(r"^(\d+)(?:;\S*)?\s*$", answer, re.MULTILINE)):
+    if not (numbers := re.findall(JOB_NUMBER, answer)):
         raise SlurmError(f"sbatch gave no job number, but: {answer.strip()}")
     return numbers[-1]
 
@@ -136,8 +146,9 @@ def check_request(request: Request, script: str, file: Path) -> None:
     if not shutil.which("sbatch"):
         cure = "Run this on the cluster's login node, load its slurm module, or use --workers."
         raise InputError("there is no `sbatch` on this machine", cure, file, "kind")
+    _check_one_cluster(request, file)
     try:
-        listing = call("sinfo", "--noheader", "--all", "--format=%R|%l|%m|%c")
+        listing = call("sinfo", "--noheader", "--all", "--exact", "--format=%R|%l|%m|%c")
     except SlurmError as error:
         if re.search("did not answer|contact|configuration", str(error)):
             cause = f"SLURM cannot be reached ({error})"
@@ -151,7 +162,7 @@ def check_request(request: Request, script: str, file: Path) -> None:
         key, cure = _diagnose(request, str(error), rows, ours)
         raise InputError(f"SLURM refuses this job ({error})", cure, file, key) from None
     # sbatch accepts a wall time above the limit. A quality of service may lift the limit.
-    if not any(re.search(r"--qos|-q", directive) for directive in request.directives):
+    if not _option(request, "-q", "--qos", "SBATCH_QOS"):
         limits_s = [parse_seconds(row[1]) or float("inf") for row in ours]
         if limits_s and request.walltime_s > max(limits_s):
             raise InputError(
@@ -163,16 +174,38 @@ def check_request(request: Request, script: str, file: Path) -> None:
             )
 
 
+def _option(request: Request, short: str, long: str, variable: str) -> str | None:
+    """The value that sbatch will take for an option: its variable goes before a directive."""
+    given = re.findall(rf"(?:^|\s)(?:{short}\s*|{long}s?[=\s]+)(\S+)", " ".join(request.directives))
+    return os.environ.get(variable) or (given[-1] if given else None)
+
+
+def _check_one_cluster(request: Request, file: Path) -> None:
+    """Jobs that sbatch alone sends to another cluster could be neither followed nor cancelled."""
+    if not (name := _option(request, "-M", "--cluster", "SBATCH_CLUSTERS")):
+        return
+    followed = [os.environ.get("SLURM_CLUSTERS", "")]
+    if not followed[0]:
+        with suppress(SlurmError):
+            followed = re.findall(
+                r"(?m)^ClusterName\s*=\s*(\S+)", call("scontrol", "show", "config")
+            )
+    if name not in followed:
+        raise InputError(
+            f"jobs would go to the cluster '{name}', where squeue and scancel do not look",
+            f"Run `export SLURM_CLUSTERS={name}` first, which all of SLURM's commands heed.",
+            file,
+            f"{request.keys}directives",
+        )
+
+
 def _diagnose(
     request: Request, complaint: str, rows: list[list[str]], ours: list[list[str]]
 ) -> tuple[str | None, str]:
     """The key that is at fault, and a cure."""
 
     def most(column: int) -> int:
-        # A plus means that some nodes have more; they are then listed without it too, or unknown.
-        return max(
-            (int(row[column]) if row[column].isdigit() else 10**9 for row in ours), default=0
-        )
+        return max(int(row[column]) if row[column].isdigit() else 10**9 for row in ours)
 
     if rows and not ours:
         names = ", ".join(dict.fromkeys(row[0] for row in rows))

@@ -122,7 +122,7 @@ def status(path: Path) -> RunStatus:
 
 
 def _job_status(job: slurm.QueuedJob) -> JobStatus:
-    reason = job.reason if job.state == "PENDING" else None
+    reason = job.reason if job.waiting else None
     return JobStatus(job.job_id, job.name.split("-")[1], job.state, reason)
 
 
@@ -140,7 +140,7 @@ def _submitted_state(
     noted = note["state"] if writer == launch else None
     if noted in ("finished", "failed") and not (job and job.state == "RUNNING"):
         return noted, note["message"]
-    if job and job.state == "PENDING":
+    if job and job.waiting:
         never = " SLURM will never start it: cancel it, and correct the cluster file."
         why = "" if job.reason in ("", "None") else f" ({job.reason})"
         return "pending", f"The driver is in the queue{why}.{never * job.hopeless}"

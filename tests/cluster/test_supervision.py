@@ -103,7 +103,9 @@ def test_a_refused_job_is_submitted_again_later(queue):
     assert q.states["2"] == "PENDING"
 
 
-@pytest.mark.parametrize("reason", ["PartitionTimeLimit", "QOSMaxWallDurationPerJobLimit"])
+@pytest.mark.parametrize(
+    "reason", ["PartitionTimeLimit", "QOSMaxWallDurationPerJobLimit", "QOSMinCpuNotSatisfied"]
+)
 def test_a_job_that_can_never_start_is_an_error(queue, reason):
     q = queue()
     q.look()

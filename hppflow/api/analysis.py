@@ -1,4 +1,4 @@
-"""The steps that `risk` and `sensitivity` share."""
+"""Where `risk`, `sensitivity`, `compliance` and `surrogate` do their work."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -8,15 +8,13 @@ from threadpoolctl import threadpool_limits
 
 from hppflow.cluster.start import open_executor
 from hppflow.core.executor import Executor, InlineExecutor
-from hppflow.core.files import write_text
 from hppflow.core.progress import Progress
 from hppflow.core.result import QUICK_METHODS
 from hppflow.jobs.analysis import Chosen, Workplace
 from hppflow.lifetime.operators import method_for
 from hppflow.operation.dispatch import compile_kernels
 from hppflow.runs.folder import open_run
-from hppflow.study.inputs import INPUTS_FOLDER, has_inputs, store_inputs
-from hppflow.study.load import STUDY_FILE, dump_study
+from hppflow.study.open import keep_study
 from hppflow.study.prepare import Prepared
 
 
@@ -34,9 +32,7 @@ def open_workplace(
         run = None
         if out is not None:
             run = stack.enter_context(open_run(out, kind, fingerprints))
-            write_text(out / STUDY_FILE, dump_study(prepared.study))
-            if not has_inputs(out / INPUTS_FOLDER):
-                store_inputs(out / INPUTS_FOLDER, prepared.study, prepared.inputs)
+            keep_study(out, prepared.study, prepared.inputs)
         executor: Executor = InlineExecutor()
         if fan_out is not None:
             executor = stack.enter_context(open_executor(*fan_out, run, progress))

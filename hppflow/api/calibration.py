@@ -2,16 +2,17 @@
 
 from pathlib import Path
 
-from hppflow.core.errors import InputError
+from hppflow.api.steps import blaming
 from hppflow.jobs.calibration.calibrate import Calibration, calibrate_study
 from hppflow.jobs.calibration.scoring import ForecastScores, score_study
 from hppflow.jobs.calibration.store import store_calibration
 from hppflow.jobs.series_file import checked_output, write_series
-from hppflow.runs.folder import MANIFEST, check_free, read_run
-from hppflow.runs.sizing import RESULT
-from hppflow.study.inputs import named_files
-from hppflow.study.load import STUDY_FILE, Changes, load_study, parse_changes
-from hppflow.study.open import StudySource
+from hppflow.runs.folder import check_free
+from hppflow.runs.stored import (
+    stored_design,
+)
+from hppflow.study.load import Changes, load_study, parse_changes
+from hppflow.study.open import StudySource, files_of
 
 
 def calibrate(
@@ -32,15 +33,13 @@ def calibrate(
     folder = None if out is None else Path(out).expanduser()
     if folder:
         check_free(folder)
-    try:
-        found = calibrate_study(loaded, _winner(Path(study)))
-    except InputError as error:
-        raise error.within(study) from None
+    with blaming(study):
+        found = calibrate_study(loaded, stored_design(study))
     if folder and loaded.calibration and loaded.calibration.measured:
-        from hppflow.report.calibration.whole import write
+        from hppflow.api.report import write_report
 
         store_calibration(folder, loaded, Path(loaded.calibration.measured.path), found)
-        write(read_run(folder))
+        write_report(folder)
     return found
 
 
@@ -60,20 +59,12 @@ def score_forecasts(
     files = {"measured": measured, "forecasts.station": station}
     named = {f"calibration.{key}.path": str(path) for key, path in files.items() if path}
     loaded = load_study(study, parse_changes(changes) | named)
-    inputs = [Path(study), Path(study) / STUDY_FILE, *named_files(loaded).values()]
+    inputs = files_of(study, loaded)
     if p := loaded.calibration:
         inputs += [Path(file.path) for file in (p.measured, p.forecasts.station) if file]
     out = None if series is None else checked_output(series, inputs)
-    try:
-        scores = score_study(loaded, _winner(Path(study)))
-    except InputError as error:
-        raise error.within(study) from None
+    with blaming(study):
+        scores = score_study(loaded, stored_design(study))
     if out is not None:
         write_series(out, scores.series)
     return scores
-
-
-def _winner(folder: Path) -> dict[str, float]:
-    """What a finished sizing chose."""
-    summary = read_run(folder).read_json(RESULT) if (folder / MANIFEST).is_file() else None
-    return dict((summary or {}).get("design", {}))

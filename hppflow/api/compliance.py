@@ -4,14 +4,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from hppflow.api.analysis import open_workplace
-from hppflow.api.steps import check_fan_out, report_at_end
+from hppflow.api.steps import blaming, check_fan_out, report_at_end
 from hppflow.core.errors import InputError
 from hppflow.core.progress import Progress, silent
 from hppflow.jobs.compliance.question import Question, question_of
 from hppflow.jobs.compliance.whole import KIND, ComplianceSizing, size_for_compliance
 from hppflow.jobs.sizing import fingerprints
 from hppflow.jobs.verdicts import check_searchable
-from hppflow.runs.analysis import write_result
+from hppflow.runs.stored import (
+    write_result,
+)
 from hppflow.study.fingerprints import data_digest
 from hppflow.study.inputs import read_inputs
 from hppflow.study.load import Changes, load_study
@@ -38,7 +40,7 @@ def compliance(
     out = None if out is None else Path(out).expanduser()
     cluster = check_fan_out(workers, cluster, seed)
     given = open_study(study, changes, run=out)
-    try:
+    with blaming(study):
         question = question_of(given.study)
         prepared = prepare(question.study, given.inputs)
         check_searchable(prepared)
@@ -51,10 +53,7 @@ def compliance(
             found = size_for_compliance(question, sites, place, seed)
             if place.run:
                 write_result(place.run, found.to_dict())
-    except InputError as error:
-        raise error.within(study) from None
-    late = report_at_end(out, progress) if out else []
-    return replace(found, warnings=found.warnings + late)
+    return replace(found, warnings=found.warnings + report_at_end(out, progress))
 
 
 def _sites(question: Question, own: Prepared) -> dict[str, Prepared]:

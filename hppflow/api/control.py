@@ -6,7 +6,6 @@ from pathlib import Path
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from hppflow.api.evaluation import winner_in
 from hppflow.api.steps import report_at_end
 from hppflow.control import stored
 from hppflow.control.link import permitted_address
@@ -19,9 +18,12 @@ from hppflow.core.progress import Progress, silent
 from hppflow.jobs.control.replay import run_job
 from hppflow.jobs.control.setup import Options, control_job, register_file
 from hppflow.runs.folder import MANIFEST, check_free, open_run, read_run
+from hppflow.runs.stored import (
+    write_result,
+)
 from hppflow.study.fingerprints import data_digest, study_fingerprints, text_hash
 from hppflow.study.load import STUDY_FILE, Changes, dump_study
-from hppflow.study.open import StudySource, open_study
+from hppflow.study.open import StudySource, open_study, winner_in
 
 
 def run_control(
@@ -58,13 +60,13 @@ def run_control(
     import_extra("pymodbus.simulator", "control")
     out = Path(out).expanduser()
     check_free(out)
-    before = stored.read_about(read_run(out, stored.KIND)) if (out / MANIFEST).exists() else None
+    before = stored.ABOUT.read(read_run(out, stored.KIND)) if (out / MANIFEST).exists() else None
     prepared = open_study(study, changes)
     began = pd.Timestamp(
         before["began_utc"] if before and len(read_cycles(out)) else "now", tz="UTC"
     )
     try:
-        job = control_job(prepared, winner_in(Path(study), prepared, {}), options, plant, began)
+        job = control_job(prepared, winner_in(study, prepared), options, plant, began)
     except InputError as error:
         raise error if str(error.place).startswith("--") else error.within(study) from None
     fingerprints = study_fingerprints(prepared.study, seed)
@@ -80,8 +82,8 @@ def run_control(
     }
     with open_run(out, stored.KIND, fingerprints) as run, threadpool_limits(1):
         write_text(out / STUDY_FILE, dump_study(prepared.study))
-        stored.write_about(run, job.about)
+        stored.ABOUT.write(run, job.about)
         run_job(job, run, compare, progress)
         controlled = stored.read_controlled(run)
-        run.write_json("result", controlled.to_dict())
+        write_result(run, controlled.to_dict())
         return replace(controlled, warnings=(*controlled.warnings, *report_at_end(out, progress)))

@@ -5,20 +5,22 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from hppflow.api.steps import report_at_end
+from hppflow.api.steps import blaming, report_at_end
 from hppflow.core.errors import InputError
-from hppflow.core.files import write_text
 from hppflow.core.params import located
 from hppflow.core.progress import Progress, silent
 from hppflow.jobs.cosize import compare
 from hppflow.jobs.cosize.compare import Cosizing
 from hppflow.jobs.sizing import fingerprints
-from hppflow.runs.cosize import KIND, write_cosizing
 from hppflow.runs.folder import check_resumable, open_run
-from hppflow.study.inputs import INPUTS_FOLDER, has_inputs, store_inputs
-from hppflow.study.load import STUDY_FILE, Changes, dump_study, parse_changes, read_study_data
-from hppflow.study.open import StudySource, open_study
+from hppflow.runs.stored import (
+    write_result,
+)
+from hppflow.study.load import Changes, parse_changes, read_study_data
+from hppflow.study.open import StudySource, keep_study, open_study
 from hppflow.study.prepare import Prepared
+
+KIND = "cosize"
 
 
 def cosize(
@@ -35,21 +37,17 @@ def cosize(
     """
     folder = None if out is None else Path(out).expanduser()
     prepared = open_study(study, changes, run=folder)
-    try:
+    with blaming(study):
         scenarios = _scenarios(study, changes, prepared)
         if folder is not None:
             check_resumable(folder, KIND, fingerprints(prepared, 0))
         with threadpool_limits(1):
             found = compare.cosize(prepared, scenarios, progress)
-    except InputError as error:
-        raise error.within(study) from None
     if folder is None:
         return found
     with open_run(folder, KIND, fingerprints(prepared, 0)) as run:
-        write_text(folder / STUDY_FILE, dump_study(prepared.study))
-        if not has_inputs(folder / INPUTS_FOLDER):
-            store_inputs(folder / INPUTS_FOLDER, prepared.study, prepared.inputs)
-        write_cosizing(run, found.to_dict())
+        keep_study(folder, prepared.study, prepared.inputs)
+        write_result(run, found.to_dict())
         return replace(found, warnings=found.warnings + report_at_end(folder, progress))
 
 

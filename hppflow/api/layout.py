@@ -5,15 +5,17 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from hppflow.api.steps import check_fan_out, report_at_end
+from hppflow.api.steps import blaming, check_fan_out, report_at_end
 from hppflow.cluster.start import open_executor
-from hppflow.core.errors import InputError
 from hppflow.core.progress import Progress, silent
 from hppflow.jobs.layout import run as job
 from hppflow.jobs.layout.brief import fingerprints, read_brief
 from hppflow.jobs.layout.run import Layout
 from hppflow.runs.folder import check_resumable, open_run
-from hppflow.runs.layout import KIND, RESULT
+from hppflow.runs.layout import KIND
+from hppflow.runs.stored import (
+    RESULT,
+)
 from hppflow.study.load import Changes
 from hppflow.study.open import StudySource, open_study
 
@@ -36,7 +38,7 @@ def lay_out(
     out = Path(out).expanduser()
     cluster = check_fan_out(workers, cluster, seed)
     prepared = open_study(study, changes, run=out)
-    try:
+    with blaming(study):
         brief = read_brief(prepared, Path(study).expanduser(), out)
         prints = fingerprints(brief, seed)
         with threadpool_limits(1):
@@ -48,5 +50,3 @@ def lay_out(
                     with open_executor(workers, cluster, run, progress) as pool:
                         found = job.lay_out(ready, run, pool, seed, progress)
                 return replace(found, warnings=found.warnings + report_at_end(out, progress))
-    except InputError as error:
-        raise error.within(study) from None

@@ -9,9 +9,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from hppflow.api.evaluation import winner_in
-from hppflow.api.steps import report_at_end
-from hppflow.core.errors import InputError
+from hppflow.api.steps import blaming, report_at_end
 from hppflow.core.progress import silent
 from hppflow.jobs.evaluate import fixed_design
 from hppflow.jobs.operate import job
@@ -20,9 +18,9 @@ from hppflow.jobs.series_file import checked_output, write_series
 from hppflow.runs.folder import open_run
 from hppflow.runs.operation import KIND
 from hppflow.study.fingerprints import study_fingerprints
-from hppflow.study.inputs import input_hashes, named_files
-from hppflow.study.load import STUDY_FILE, Changes, parse_changes
-from hppflow.study.open import StudySource, open_trading
+from hppflow.study.inputs import input_hashes
+from hppflow.study.load import Changes, parse_changes
+from hppflow.study.open import StudySource, files_of, open_trading, winner_in
 
 
 def operate(
@@ -45,20 +43,16 @@ def operate(
     changes = parse_changes(changes) | {k: v for k, v in window.items() if v is not None}
     folder = None if out is None else Path(out).expanduser()
     prepared, desk = open_trading(study, changes, run=folder)
-    inputs = [Path(study), Path(study) / STUDY_FILE, *named_files(prepared.study).values()]
-    table = None if series is None else checked_output(series, inputs)
-    values = winner_in(Path(study), prepared, design or {}) | dict(design or {})
-    try:
+    table = None if series is None else checked_output(series, files_of(study, prepared.study))
+    values = winner_in(study, prepared, design)
+    with blaming(study):
         plant = json.dumps(fixed_design(prepared, values)[0].to_dict())
         marks = study_fingerprints(prepared.study.replace(trading=desk.p), 0)
         marks |= input_hashes(prepared.inputs) | {"design": plant}
         with open_run(folder, KIND, marks) if folder else nullcontext() as run:
             with threadpool_limits(1):
                 done = job.operate(prepared, desk, values, run)
-            if folder:
-                done = replace(done, warnings=done.warnings + report_at_end(folder, silent))
-    except InputError as error:
-        raise error.within(study) from None
+            done = replace(done, warnings=done.warnings + report_at_end(folder, silent))
     if table is not None:
         write_series(table, done.series)
     return done

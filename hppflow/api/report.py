@@ -1,21 +1,24 @@
 """Report a run, and load its results."""
 
 import importlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from hppflow.core.errors import InputError
-from hppflow.core.files import replacing
+from hppflow.core.files import replacing, write_text
 from hppflow.report.campaign.whole import campaign_page
-from hppflow.report.loaded import CampaignRun, SizingRun
+from hppflow.report.loaded import CampaignRun, OtherRun, SizingRun
 from hppflow.report.sizing.whole import sizing_page
+from hppflow.report.whole import Report
 from hppflow.report.workbook.campaign import write_campaign_workbook
 from hppflow.report.workbook.sizing import write_sizing_workbook
 from hppflow.runs.campaign import read_campaign
-from hppflow.runs.folder import read_run
+from hppflow.runs.folder import RunFolder, read_run
 from hppflow.runs.results import CampaignResults, Insights, SizingResults, read_sizing_results
+from hppflow.runs.stored import (
+    fitting_together,
+)
 
 PAGE = "report.html"
 WORKBOOK = "report.xlsx"
@@ -24,7 +27,7 @@ _OWN_REPORTS = (
     *("bid", "risk", "sensitivity", "cosize", "compliance", "operate", "surrogate", "layout"),
     *("calibration", "control"),
 )
-"""Kinds of run whose `hppflow.report.KIND.whole.write(run)` writes their page and workbook."""
+"""Kinds of run that have a `hppflow.report.KIND.whole.report`."""
 
 
 def write_report(run: str | Path) -> Path:
@@ -32,50 +35,53 @@ def write_report(run: str | Path) -> Path:
 
     Returns the page's path. A campaign that is not finished reports what it has.
     """
-    path = Path(run).expanduser()
-    folder = read_run(path)
-    if (kind := folder.manifest["kind"]) in _OWN_REPORTS:
-        importlib.import_module(f"hppflow.report.{kind}.whole").write(folder)
-        return path / PAGE
-    with _results_in(path) as results:
-        page = (
-            sizing_page(results) if isinstance(results, SizingResults) else campaign_page(results)
-        )
-        with replacing(path / PAGE) as partial:
-            partial.write_text(page, encoding="utf-8")
-        with replacing(path / WORKBOOK) as partial:
-            if isinstance(results, SizingResults):
-                write_sizing_workbook(results, partial)
-            else:
-                write_campaign_workbook(results, partial)
-    return path / PAGE
+    folder = read_run(Path(run).expanduser())
+    if folder.manifest["kind"] == "bid":
+        importlib.import_module("hppflow.report.bid.whole").write(folder)
+        return folder.path / PAGE
+    with fitting_together(folder):
+        match found := _read(folder):
+            case Report():
+                page, write_workbook = found.page(), found.write_workbook
+            case SizingResults():
+                page, write_workbook = sizing_page(found), partial(write_sizing_workbook, found)
+            case CampaignResults():
+                page, write_workbook = campaign_page(found), partial(write_campaign_workbook, found)
+        write_text(folder.path / PAGE, page)
+        with replacing(folder.path / WORKBOOK) as workbook:
+            write_workbook(workbook)
+    return folder.path / PAGE
 
 
-def load_run(run: str | Path) -> SizingRun | CampaignRun:
-    """The results and figures of a finished sizing, or of a campaign as far as it has come."""
-    path = Path(run).expanduser()
-    with _results_in(path) as results:
-        if isinstance(results, SizingResults):
-            return SizingRun.of(results)
-        return CampaignRun(path, results.results.copy(), results)
+def load_run(run: str | Path) -> SizingRun | CampaignRun | OtherRun:
+    """The results and figures of any run that has a report.
+
+    A sizing and a campaign give tables. Any other run gives its `kind`, its `result` as `--json`
+    printed it, and `figure(name)` for each of its `figure_names`.
+    """
+    folder = read_run(Path(run).expanduser())
+    with fitting_together(folder):
+        match found := _read(folder):
+            case Report():
+                return OtherRun(folder.path, folder.manifest["kind"], dict(found.result), found)
+            case SizingResults():
+                return SizingRun.of(found)
+            case CampaignResults():
+                return CampaignRun(folder.path, found.results.copy(), found)
 
 
-@contextmanager
-def _results_in(path: Path) -> Iterator[SizingResults | CampaignResults]:
-    run = read_run(path)
-    try:
-        match run.manifest["kind"]:
-            case "sizing":
-                yield read_sizing_results(run, _find_insights)
-            case "campaign":
-                stored = read_campaign(run)
-                yield CampaignResults(run.manifest, stored.about, stored.results)
-            case kind:
-                cure = "Give the folder of a sizing or a campaign."
-                raise InputError(f"a run of the kind '{kind}' has no report", cure, path)
-    except KeyError as error:
-        cause = f"its files do not fit together: {error} is missing"
-        raise InputError(cause, "Restore the run from a copy.", path) from error
+def _read(run: RunFolder) -> SizingResults | CampaignResults | Report:
+    kind = run.manifest["kind"]
+    if kind == "sizing":
+        return read_sizing_results(run, _find_insights)
+    if kind == "campaign":
+        stored = read_campaign(run)
+        return CampaignResults(run.manifest, stored.about, stored.results)
+    if kind not in _OWN_REPORTS:
+        cure = "`hppflow status` shows how it stands, and xarray opens the store that it made."
+        raise InputError(f"a run of the kind '{kind}' has no report", cure, run.path)
+    report: Report = importlib.import_module(f"hppflow.report.{kind}.whole").report(run)
+    return report
 
 
 def _find_insights(*stored: Any) -> Insights:

@@ -4,18 +4,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from hppflow.api.analysis import open_workplace, quick_alone
-from hppflow.api.evaluation import winner_in
-from hppflow.api.steps import check_fan_out, report_at_end
-from hppflow.core.errors import InputError
+from hppflow.api.steps import blaming, check_fan_out, report_at_end
 from hppflow.core.progress import Progress, silent
 from hppflow.jobs.analysis import best_design, given_design
 from hppflow.jobs.risk.assess import KIND, Risk, assess
 from hppflow.jobs.sizing import fingerprints
 from hppflow.jobs.verdicts import check_searchable
-from hppflow.runs.analysis import write_result
+from hppflow.runs.stored import (
+    write_result,
+)
 from hppflow.study.fingerprints import text_hash
 from hppflow.study.load import Changes
-from hppflow.study.open import StudySource, open_study
+from hppflow.study.open import StudySource, open_study, winner_in
 
 
 def risk(
@@ -36,8 +36,8 @@ def risk(
     out = None if out is None else Path(out).expanduser()
     cluster = check_fan_out(workers, cluster, seed)
     prepared = open_study(study, changes, run=out)
-    try:
-        chosen = given_design(prepared, winner_in(Path(study), prepared, {}))
+    with blaming(study):
+        chosen = given_design(prepared, winner_in(study, prepared))
         if chosen is None:
             check_searchable(prepared)
         marks = fingerprints(prepared, seed)
@@ -48,7 +48,4 @@ def risk(
             found = assess(prepared, chosen or best_design(prepared, place, seed), place)
             if place.run:
                 write_result(place.run, found.to_dict())
-    except InputError as error:
-        raise error.within(study) from None
-    late = report_at_end(out, progress) if out else []
-    return replace(found, warnings=found.warnings + late)
+    return replace(found, warnings=found.warnings + report_at_end(out, progress))

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hppflow.api.analysis import open_workplace, quick_alone
-from hppflow.api.evaluation import winner_in
-from hppflow.api.steps import check_fan_out, report_at_end
+from hppflow.api.steps import blaming, check_fan_out, report_at_end
 from hppflow.core.errors import InputError
 from hppflow.core.params import validate
 from hppflow.core.progress import Progress, silent
@@ -18,10 +17,12 @@ from hppflow.jobs.sensitivity.tornado import KIND, Sensitivity
 from hppflow.jobs.sensitivity.variations import SIDES, Variants, Variation
 from hppflow.jobs.sizing import fingerprints
 from hppflow.lifetime.evaluate import evaluate
-from hppflow.runs.analysis import write_result
+from hppflow.runs.stored import (
+    write_result,
+)
 from hppflow.study.fingerprints import file_fingerprints, text_hash
 from hppflow.study.load import Changes, parse_changes
-from hppflow.study.open import StudySource, open_study
+from hppflow.study.open import StudySource, open_study, winner_in
 from hppflow.study.prepare import Prepared
 from hppflow.study.sections.sensitivity import SensitivityParams
 
@@ -51,13 +52,13 @@ def sensitivity(
     cluster = check_fan_out(workers, cluster, seed)
     changes = parse_changes(changes)
     prepared = open_study(study, changes, run=out)
-    try:
+    with blaming(study):
         p = _settings(prepared, vary, metric, reoptimise, using)
         asked = variations.variations(p.vary or {})
         asked = asked or variations.default_variations(
             prepared.study, p.metric or prepared.study.objective
         )
-        chosen = _base(prepared, winner_in(Path(study), prepared, {}), p)
+        chosen = _base(prepared, winner_in(study, prepared), p)
         marks = fingerprints(
             replace(prepared, study=prepared.study.replace(sensitivity=None)), seed
         )
@@ -73,10 +74,7 @@ def sensitivity(
             found = tornado.tornado(prepared, chosen, variants, asked, p, place, seed)
             if place.run:
                 write_result(place.run, found.to_dict())
-    except InputError as error:
-        raise error.within(study) from None
-    late = report_at_end(out, progress) if out else []
-    return replace(found, warnings=found.warnings + late)
+    return replace(found, warnings=found.warnings + report_at_end(out, progress))
 
 
 def _settings(

@@ -1,5 +1,8 @@
 """Steps that several public functions share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 
 from hppflow.cluster.config import choose_cluster
@@ -16,8 +19,19 @@ def check_fan_out(workers: int | None, cluster: str | Path | None, seed: int = 0
     return file
 
 
-def report_at_end(run: Path, progress: Progress) -> list[str]:
+@contextmanager
+def blaming(file: str | PathLike[str]) -> Iterator[None]:
+    """Tell the bad input that the block finds of `file`, unless the error names its own."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(file) from None
+
+
+def report_at_end(run: Path | None, progress: Progress) -> list[str]:
     """Write a run's report. A failure costs a warning, never the answer that is already stored."""
+    if run is None:
+        return []
     from hppflow.api.report import write_report
 
     progress("writing the report", 0, 1)

@@ -7,15 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from hppflow.api.analysis import open_workplace
-from hppflow.api.steps import check_fan_out, report_at_end
-from hppflow.core.errors import InputError
+from hppflow.api.steps import blaming, check_fan_out, report_at_end
 from hppflow.core.progress import Progress, silent
 from hppflow.jobs.analysis import Workplace
 from hppflow.jobs.surrogate import testing, training
 from hppflow.jobs.surrogate.plan import KIND, make_plan
-from hppflow.runs.analysis import stored_result
 from hppflow.runs.folder import RunFolder, read_run
-from hppflow.runs.sizing import RESULT
+from hppflow.runs.stored import (
+    finished_result,
+    fitting_together,
+    read_result,
+)
 from hppflow.study.fingerprints import study_fingerprints
 from hppflow.study.inputs import input_hashes
 from hppflow.study.load import Changes, load_study, parse_changes
@@ -58,16 +60,13 @@ def train_surrogates(
     """
     out, cluster = Path(out).expanduser(), check_fan_out(workers, cluster, seed)
     prepared = _opened(study, changes, out)
-    try:
+    with blaming(study):
         plan = make_plan(prepared, seed)
         with _workplace(prepared, seed, out, workers, cluster, progress) as (place, run):
-            if (out / MODELS).is_dir() and run.read_json(RESULT):
-                with stored_result(run) as stored:
-                    found = stored["training"] | {"plants_reused": plan.p.plants}
+            if (out / MODELS).is_dir() and read_result(run):
+                found = _training(run) | {"plants_reused": plan.p.plants}
             else:
                 found = training.train(prepared, plan, place, run)
-    except InputError as error:
-        raise error.within(study) from None
     return _scores(found, report_at_end(out, progress))
 
 
@@ -86,17 +85,19 @@ def assess_surrogates(
     """
     out, cluster = Path(out).expanduser(), check_fan_out(workers, cluster)
     trained = read_surrogates(out)
-    with stored_result(read_run(out, KIND)) as stored:
-        before, seed = stored["training"], stored["training"]["seed"]
+    before = _training(read_run(out, KIND))
     prepared = _opened(study, changes, out, load_study(out).surrogate)
-    try:
-        plan = make_plan(prepared, seed)
+    with blaming(study):
+        plan = make_plan(prepared, before["seed"])
         wind = testing.other_wind(plan)
-        with _workplace(prepared, seed, out, workers, cluster, progress) as (place, run):
+        with _workplace(prepared, plan.seed, out, workers, cluster, progress) as (place, run):
             found = testing.judge(plan, trained, before, wind, place, run)
-    except InputError as error:
-        raise error.within(study) from None
     return _scores(found, report_at_end(out, progress))
+
+
+def _training(run: RunFolder) -> dict[str, Any]:
+    with fitting_together(run):
+        return dict(finished_result(run)["training"])
 
 
 def _opened(

@@ -14,6 +14,7 @@ from hppflow.cli.common import (
     print_pairs,
     print_table,
     say,
+    say_where,
     warn,
 )
 from hppflow.cli.summary import number, percent
@@ -68,7 +69,7 @@ def calibrate(
         _print_findings(name, own)
     say(found.to_yaml())
     if out:
-        say(f"Report: {out / 'report.html'}")
+        say_where(out)
         say(f"To size with it, add to the study: include: {out / 'calibration.yaml'}")
 
 

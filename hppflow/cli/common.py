@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich.console import Console
@@ -12,10 +12,17 @@ from rich.table import Table
 
 from hppflow.core.progress import Progress
 
+if TYPE_CHECKING:
+    from hppflow.report.page import Table as PageTable
+
 StudyArgument = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, a run folder, or example:NAME.")
 ]
 RunArgument = Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]
+RunOption = Annotated[Path, typer.Option(metavar="RUN", help="The run folder to make or resume.")]
+ReportOption = Annotated[
+    Path | None, typer.Option("--out", metavar="RUN", help="A folder for the run and its report.")
+]
 JsonOption = Annotated[
     bool, typer.Option("--json", help="Print one JSON object, and nothing else, on stdout.")
 ]
@@ -32,6 +39,11 @@ ClusterOption = Annotated[
 ]
 
 
+def option(metavar: str, text: str) -> Any:
+    """An option whose default is not worth showing."""
+    return typer.Option(metavar=metavar, help=text, show_default=False)
+
+
 def console(stderr: bool = False) -> Console:
     """A console on which users' text stays text."""
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
@@ -40,6 +52,14 @@ def console(stderr: bool = False) -> Console:
 def say(text: str = "") -> None:
     """Print a line on standard output."""
     console().print(text, soft_wrap=True)
+
+
+def say_where(out: Path | None) -> None:
+    """Name the report, if it was written."""
+    if out is None:
+        say("--out RUN writes a report.")
+    elif (out.expanduser() / "report.html").is_file():
+        say(f"The report is {out / 'report.html'}")
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -72,6 +92,12 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     for row in rows:
         table.add_row(*row)
     console().print(table)
+
+
+def print_page_table(table: "PageTable") -> None:
+    """Print one of a report's tables."""
+    titles = [f"{name}\n{unit}".strip() for name, unit in table.headers]
+    print_table(titles, ([cell.text for cell in row] for row in table.rows))
 
 
 @contextmanager

@@ -8,17 +8,18 @@ from hppflow.cli import summary
 from hppflow.cli.common import (
     ClusterOption,
     JsonOption,
+    ReportOption,
     SeedOption,
     SetOption,
     StudyArgument,
     WorkersOption,
     print_json,
-    print_table,
+    print_page_table,
     progress_bar,
     say,
+    say_where,
     warn,
 )
-from hppflow.cli.risk import ReportOption, say_where
 from hppflow.core.errors import HppflowError
 
 
@@ -34,15 +35,9 @@ def compliance(
     """Find the cheapest plant that meets a load, and the cost of meeting more of it."""
     from hppflow.api.compliance import compliance as size
 
-    with progress_bar() as progress:
+    with progress_bar() as bar:
         found = size(
-            study,
-            out,
-            seed=seed,
-            changes=changes,
-            workers=workers,
-            cluster=cluster,
-            progress=progress,
+            study, out, seed=seed, changes=changes, workers=workers, cluster=cluster, progress=bar
         ).to_dict()
     if as_json:
         print_json(found)
@@ -55,7 +50,6 @@ def compliance(
 
 
 def _print(found: dict[str, Any]) -> None:
-    from hppflow.report.analysis import as_lines
     from hppflow.report.compliance import tables
 
     say(f"{tables.answer(found)}\n")
@@ -63,10 +57,10 @@ def _print(found: dict[str, Any]) -> None:
     for title, key in tables.COMPARISONS.items():
         if len(found[key]) > 1:
             say(f"\n{title}")
-            print_table(*as_lines(tables.plant_table(found, key, brief=True)))
+            print_page_table(tables.plant_table(found, key, brief=True))
     for site in dict.fromkeys(row["site"] for row in found["table"]):
         say(f"\nThe answer's sizes at {site}: % of time / % of energy met in the worst year")
-        print_table(*as_lines(tables.strategy_table(found, site)))
+        print_page_table(tables.strategy_table(found, site))
     say()
 
 

@@ -1,13 +1,13 @@
 """`hppflow control`."""
 
 from collections.abc import Mapping
-from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option, Typer
 
 from hppflow.cli.common import (
     JsonOption,
+    RunOption,
     SeedOption,
     SetOption,
     StudyArgument,
@@ -20,12 +20,15 @@ from hppflow.cli.common import (
 )
 from hppflow.cli.summary import percent
 
+if TYPE_CHECKING:
+    from hppflow.control.stored import Controlled
+
 _BAR = 12
 
 
 def control(
     study: StudyArgument,
-    out: Annotated[Path, Option(metavar="RUN", help="The run folder; the same one resumes.")],
+    out: RunOption,
     replay_hours: Annotated[float, Option(metavar="H", help="How much plant time to run.")] = 48,
     speed: Annotated[
         float | None,
@@ -58,28 +61,20 @@ def control(
     as_json: JsonOption = False,
 ) -> None:
     """Hold a plant to a load over Modbus TCP; by default a simulated one."""
+    given = {name: value for name, value in locals().items() if name != "as_json"}
     from hppflow.api.control import run_control
 
     with progress_bar() as progress:
-        controlled = run_control(
-            study,
-            out,
-            replay_hours=replay_hours,
-            speed=speed,
-            method=method,
-            forecast=forecast,
-            compare=compare,
-            address=address,
-            allow_writes=allow_writes,
-            recorded=recorded,
-            seed=seed,
-            changes=changes,
-            progress=progress,
-        )
+        controlled = run_control(**given, progress=progress)
     warn(controlled.warnings)
     if as_json:
         print_json(controlled.to_dict())
-        return
+    else:
+        _print(controlled)
+        say(f"The log and report.html are in {out}")
+
+
+def _print(controlled: "Controlled") -> None:
     from hppflow.report.control import words
 
     print_pairs(words.title(controlled.about), words.figures(controlled))
@@ -90,7 +85,6 @@ def control(
         say()
         names = [row["forecast"] or row["method"] for row in controlled.comparison]
         print_table(["Load delivered", *names], _histogram(controlled.comparison, words.BINS))
-    say(f"The log and report.html are in {out}")
 
 
 def _histogram(rows: list[Any], bins: tuple[str, ...]) -> list[list[str]]:

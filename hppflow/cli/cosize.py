@@ -1,14 +1,14 @@
 """`hppflow cosize`."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from hppflow.cli import summary
 from hppflow.cli.common import (
     JsonOption,
+    ReportOption,
     SetOption,
     StudyArgument,
     print_json,
@@ -16,6 +16,7 @@ from hppflow.cli.common import (
     print_table,
     progress_bar,
     say,
+    say_where,
     warn,
 )
 from hppflow.core.money import format_money
@@ -28,9 +29,7 @@ _SIZES = {"wind_mw": "Wind", "solar_mw": "Solar", "battery_mw": "Batt.", "batter
 
 def cosize(
     study: StudyArgument,
-    out: Annotated[
-        Path | None, typer.Option(metavar="RUN", help="A run folder for the answer and its report.")
-    ] = None,
+    out: ReportOption = None,
     changes: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -43,8 +42,8 @@ def cosize(
         print_json(found.to_dict())
     else:
         _print_cosizing(found)
-        if out is not None:
-            say(f"\nThe report is {out / 'report.html'}")
+        say()
+        say_where(out)
     warn(found.warnings)
 
 

@@ -1,5 +1,6 @@
 """`hppflow dispatch`."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -64,39 +65,12 @@ def dispatch(
     as_json: JsonOption = False,
 ) -> None:
     """Dispatch a battery against a table of generation."""
+    given = {name: value for name, value in locals().items() if name != "as_json"}
     from hppflow.api.dispatch import dispatch
 
+    file_keys = {name: given.pop(name) for name in ("timezone", "date_order", "decimal")}
     try:
-        dispatched = dispatch(
-            table,
-            grid_mw=grid_mw,
-            battery_mw=battery_mw,
-            battery_mwh=battery_mwh,
-            series=series,
-            file_keys={"timezone": timezone, "date_order": date_order, "decimal": decimal},
-            import_mw=import_mw,
-            import_fee=import_fee,
-            efficiency=efficiency,
-            min_soc=min_soc,
-            max_soc=max_soc,
-            start_soc=start_soc,
-            wear_cost=wear_cost,
-            ramp_penalty=ramp_penalty,
-            solver=solver,
-            objective=objective,
-            missed_cost=missed_cost,
-            tolerance=tolerance,
-            aim_share=aim_share,
-            reserve_mw=reserve_mw,
-            reserve_run_hours=reserve_run_hours,
-            charge_from=charge_from,
-            horizon_hours=horizon_hours,
-            apply_hours=apply_hours,
-            forecast=forecast,
-            discount_per_hour=discount_per_hour,
-            min_battery_mw=min_battery_mw,
-            max_daily_cycles=max_daily_cycles,
-        )
+        dispatched = dispatch(**given, file_keys=file_keys)
     except InputError as error:
         if error.file or not error.place:
             raise
@@ -105,8 +79,12 @@ def dispatch(
     warn(dispatched.warnings)
     if as_json:
         print_json(dispatched.to_dict())
-        return
-    totals = dispatched.totals
+    else:
+        method = "rolling plans" if solver == "rolling" else f"the {solver}"
+        print_pairs(f"{len(dispatched.series):,} steps, by {method}", _rows(dispatched.totals))
+
+
+def _rows(totals: Mapping[str, float]) -> list[tuple[str, str]]:
     rows = [("Revenue, less imports", f"{totals['revenue']:,.2f}")]
     if "load_met_share" in totals:
         rows += [
@@ -122,11 +100,9 @@ def dispatch(
         rows.append(("Plans", f"{plans}; largest gap {percent(totals['largest_gap'])}"))
     energies = {"Exported": "export", "Imported": "import", "Curtailed": "curtailed"}
     energies |= {"Discharged": "discharged", "One full discharge": "deliverable"}
-    rows += [
+    return rows + [
         (label, f"{number(round(totals[f'{key}_mwh'], 9))} MWh") for label, key in energies.items()
     ]
-    method = "rolling plans" if solver == "rolling" else f"the {solver}"
-    print_pairs(f"{len(dispatched.series):,} steps, by {method}", rows)
 
 
 def register(app: Typer) -> None:

@@ -10,10 +10,12 @@ from hppflow.cli import summary
 from hppflow.cli.common import (
     ClusterOption,
     JsonOption,
+    RunOption,
     SeedOption,
     SetOption,
     StudyArgument,
     WorkersOption,
+    option,
     print_json,
     print_table,
     progress_bar,
@@ -26,17 +28,13 @@ if TYPE_CHECKING:
     from hppflow.jobs.layout.run import Layout
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=False)
-
-
 def layout(
     study: StudyArgument,
-    out: Annotated[Path, typer.Option(metavar="RUN", help="The run folder to make or resume.")],
-    boundary: Annotated[str | None, _option("FILE", "The parcel: GeoJSON, KML or windIO.")] = None,
-    objective: Annotated[str | None, _option("NAME", "energy, grid_use or npv.")] = None,
-    optimiser: Annotated[str | None, _option("NAME", "cma_es, cross_entropy or random.")] = None,
-    evaluations: Annotated[int | None, _option("N", "How many candidates to try.")] = None,
+    out: RunOption,
+    boundary: Annotated[str | None, option("FILE", "The parcel: GeoJSON, KML or windIO.")] = None,
+    objective: Annotated[str | None, option("NAME", "energy, grid_use or npv.")] = None,
+    optimiser: Annotated[str | None, option("NAME", "cma_es, cross_entropy or random.")] = None,
+    evaluations: Annotated[int | None, option("N", "How many candidates to try.")] = None,
     seed: SeedOption = 0,
     changes: SetOption = None,
     workers: WorkersOption = None,
@@ -51,20 +49,14 @@ def layout(
 
     keys = {"boundary": boundary, "objective": objective}
     search = {"search.optimiser": optimiser, "search.evaluations": evaluations}
-    given = [
+    given = (changes or []) + [
         f"layout.{key}={json.dumps(value, ensure_ascii=False)}"
         for key, value in (*keys.items(), *search.items())
         if value is not None
     ]
-    with progress_bar() as progress:
+    with progress_bar() as bar:
         found = lay_out(
-            study,
-            out,
-            seed=seed,
-            changes=[*(changes or ()), *given],
-            workers=workers,
-            cluster=cluster,
-            progress=progress,
+            study, out, seed=seed, changes=given, workers=workers, cluster=cluster, progress=bar
         )
     if as_json:
         print_json(found.to_dict())

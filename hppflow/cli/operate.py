@@ -7,20 +7,20 @@ import typer
 
 from hppflow.cli.common import (
     JsonOption,
+    ReportOption,
     SetOption,
     StudyArgument,
     print_json,
     print_pairs,
     say,
+    say_where,
     warn,
 )
 
 
 def operate(
     study: StudyArgument,
-    out: Annotated[
-        Path | None, typer.Option(metavar="RUN", help="Keep the run, with its report.")
-    ] = None,
+    out: ReportOption = None,
     series: Annotated[
         Path | None, typer.Option(metavar="OUT.csv", help="Write every step.")
     ] = None,
@@ -47,8 +47,7 @@ def operate(
             print_pairs(title, rows)
         say()
         say(f"Simulated in {done.seconds:.2f} CPU s. The audit {words.verdict(found)}.")
-        if out is not None and (out.expanduser() / "report.html").is_file():
-            say(f"Report: {out / 'report.html'}")
+        say_where(out)
     if not done.audit_passed:
         raise typer.Exit(1)
 

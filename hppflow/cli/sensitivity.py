@@ -7,17 +7,18 @@ import typer
 from hppflow.cli.common import (
     ClusterOption,
     JsonOption,
+    ReportOption,
     SeedOption,
     SetOption,
     StudyArgument,
     WorkersOption,
     print_json,
-    print_table,
+    print_page_table,
     progress_bar,
     say,
+    say_where,
     warn,
 )
-from hppflow.cli.risk import ReportOption, say_where
 
 
 def sensitivity(
@@ -48,10 +49,9 @@ def sensitivity(
 ) -> None:
     """Show which keys move the answer most."""
     from hppflow.api.sensitivity import sensitivity as run
-    from hppflow.report.analysis import as_lines
     from hppflow.report.sensitivity import tornado
 
-    with progress_bar() as progress:
+    with progress_bar() as bar:
         found = run(
             study,
             out,
@@ -63,13 +63,13 @@ def sensitivity(
             changes=changes,
             workers=workers,
             cluster=cluster,
-            progress=progress,
+            progress=bar,
         ).to_dict()
     if as_json:
         print_json(found)
     else:
         say(f"{tornado.answer(found)}\n")
-        print_table(*as_lines(tornado.table(found)))
+        print_page_table(tornado.table(found))
         say(f"\n{tornado.basis(found)}")
         say_where(out)
     warn(found["warnings"])

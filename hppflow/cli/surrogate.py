@@ -13,12 +13,12 @@ from hppflow.cli.common import (
     StudyArgument,
     WorkersOption,
     print_json,
-    print_table,
+    print_page_table,
     progress_bar,
     say,
+    say_where,
     warn,
 )
-from hppflow.cli.risk import say_where
 
 OutOption = Annotated[Path, typer.Option("--out", metavar="DIR", help="The surrogates' folder.")]
 
@@ -61,14 +61,13 @@ def test(
 
 
 def _print(found: dict[str, Any], out: Path, as_json: bool) -> None:
-    from hppflow.report.analysis import as_lines
     from hppflow.report.surrogate import tables
 
     if as_json:
         print_json(found)
     else:
         say(f"{tables.answer(found)}\n")
-        print_table(*as_lines(tables.score_table(found)))
+        print_page_table(tables.score_table(found))
         say(f"\n{tables.basis(found)}")
         say_where(out)
     warn(found["warnings"])

@@ -9,12 +9,15 @@ import pandas as pd
 from hppflow.control.log import read_cycles, read_events
 from hppflow.control.score import played, score, step_means
 from hppflow.core.errors import InputError
-from hppflow.core.stores import check_format
 from hppflow.runs.folder import RunFolder
+from hppflow.runs.stored import (
+    JsonFile,
+    fitting_together,
+)
 
 KIND = "control"
-ABOUT = "control.json"
-FORMAT_VERSION = 1
+ABOUT = JsonFile("control.json", "control log")
+"""What the run was asked to do."""
 
 COMPARED = (("heuristic", None), *(("optimiser", kind) for kind in ("null", "rolling", "perfect")))
 """The heuristic uses no forecast, so one replay stands for it under each."""
@@ -65,31 +68,14 @@ def compared_folder(run: Path, method: str, forecast: str | None) -> Path:
     return run / "compared" / "-".join(filter(None, (method, forecast)))
 
 
-def write_about(run: RunFolder, about: dict[str, Any]) -> None:
-    run.write_json(
-        ABOUT, {"format": "hppflow control log", "format_version": FORMAT_VERSION} | about
-    )
-
-
-def read_about(run: RunFolder) -> dict[str, Any] | None:
-    """What the run was asked to do; None if it never got that far."""
-    if (about := run.read_json(ABOUT)) is None:
-        return None
-    check_format(about if isinstance(about, dict) else {}, "control log", FORMAT_VERSION, run.path)
-    return dict(about)
-
-
 def read_controlled(run: RunFolder) -> Controlled:
     """Score a run from its log, as far as it has come."""
-    about, cycles = read_about(run), read_cycles(run.path)
+    about, cycles = ABOUT.read(run), read_cycles(run.path)
     if about is None or played(cycles)["soc"].isna().all():
         cure = "Run `hppflow control` with this folder as --out."
         raise InputError("this run has not measured a plant yet", cure, run.path)
-    try:
+    with fitting_together(run):
         return _scored(run.path, about, cycles)
-    except (KeyError, IndexError) as error:
-        cause = f"its files do not fit together ({error})"
-        raise InputError(cause, "Restore the run from a copy.", run.path) from None
 
 
 def _scored(path: Path, about: dict[str, Any], cycles: pd.DataFrame) -> Controlled:

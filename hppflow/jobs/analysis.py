@@ -1,13 +1,14 @@
-"""What `risk` and `sensitivity` share: the design that they look at, and tasks that are kept."""
+"""What analyses share: the design that they look at, and tasks that are kept."""
 
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hppflow.core.design import SIZES, VARIABLES, Design
+from hppflow.core.design import SIZES, Design
 from hppflow.core.executor import Executor
 from hppflow.core.progress import Progress, silent
+from hppflow.jobs.evaluate import fixed_design
 from hppflow.jobs.evaluations import Evaluations, Record
 from hppflow.jobs.searching import run_search
 from hppflow.jobs.verdicts import check_searchable, winner_of
@@ -68,13 +69,9 @@ class Chosen:
 
 def given_design(prepared: Prepared, winner: Mapping[str, float]) -> Chosen | None:
     """A finished run's winner, or the design that `evaluate` would take. None if it takes none."""
-    free = [name for name in prepared.rules.free if name not in winner]
-    if any(name in (*SIZES.values(), "turbines") for name in free):
+    if (prepared.rules.free.keys() - winner.keys()) & {*SIZES.values(), "turbines"}:
         return None
-    design, warnings = prepared.rules.design(winner)
-    unbuilt = [t for t in SIZES if not design.builds(t)]
-    if free := [name for name in free if VARIABLES[name].technology not in unbuilt]:
-        warnings.append(f"left free, and so at their defaults: {', '.join(free)}")
+    design, warnings = fixed_design(prepared, winner)
     return Chosen(design, "run" if winner else "study", tuple(warnings))
 
 

@@ -10,16 +10,19 @@ from hppflow.audit.findings import Audit, Errors
 from hppflow.audit.load import check_load
 from hppflow.audit.money import check_money
 from hppflow.core.errors import InputError
-from hppflow.readers.yaml_files import read_yaml
 from hppflow.runs.campaign import WINNERS, stored_rows, unpack_winner
 from hppflow.runs.folder import RunFolder, read_run
-from hppflow.runs.sizing import RESULT, StoredWinner, read_winner
-from hppflow.study.load import STUDY_FILE
+from hppflow.runs.sizing import StoredWinner, read_winner
+from hppflow.runs.stored import (
+    finished_result,
+    fitting_together,
+    read_study,
+)
 
 
 def audit_folder(run: RunFolder, summary: dict[str, Any] | None = None) -> Audit:
     """Check a sizing from its folder alone. `summary` stands in for a result not yet written."""
-    return audit_winner(run, read_winner(run, summary), read_yaml(run.path / STUDY_FILE))
+    return audit_winner(run, read_winner(run, summary), read_study(run))
 
 
 def audit_winner(
@@ -29,12 +32,9 @@ def audit_winner(
     more: Iterable[tuple[str, float]] = (),
 ) -> Audit:
     """Check a stored plant's energy and money, and then go through `more` checks."""
-    try:
+    with fitting_together(run):
         checks = (check_energy, check_money, check_load)
         return Audit.of([*(error for check in checks for error in check(winner, study)), *more])
-    except (KeyError, AttributeError, TypeError, ValueError, IndexError) as error:
-        cause = f"its tables and its study do not fit together ({error!r})"
-        raise InputError(cause, "Restore the run from a copy.", run.path) from None
 
 
 def audit_campaign(run: RunFolder) -> Audit:
@@ -51,7 +51,7 @@ def _check_row(run: RunFolder, row: dict[str, Any]) -> Errors:
         unpack_winner(run, row["archive"], Path(scratch))
         try:
             sizing = read_run(Path(scratch) / row["folder"])
-            found, summary = audit_folder(sizing), sizing.read_json(RESULT)
+            found, summary = audit_folder(sizing), finished_result(sizing)
         except InputError as error:
             cure = "Restore the run from a copy."
             raise InputError(error.cause, cure, run.path / WINNERS, row["folder"]) from None

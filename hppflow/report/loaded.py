@@ -1,6 +1,6 @@
 """What `load_run` returns: a run's results as pandas and xarray objects, and its figures."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -16,10 +16,12 @@ from hppflow.report.campaign.site_map import map_chart
 from hppflow.report.campaign.sites import site_charts
 from hppflow.report.campaign.views import View, records, views_of
 from hppflow.report.charts import Chart
+from hppflow.report.page import Part
 from hppflow.report.quantities import QUANTITIES
 from hppflow.report.sizing.alternatives import alternative_table
 from hppflow.report.sizing.energy import loss_table
 from hppflow.report.sizing.whole import sizing_parts
+from hppflow.report.whole import Report
 from hppflow.runs.results import CampaignResults, SizingResults
 
 if TYPE_CHECKING:
@@ -32,8 +34,42 @@ def _check_choice(what: str, given: Any, known: Collection[str]) -> None:
         raise InputError(f"there is no {what} {given!r}", suggest(str(given), known))
 
 
+class _Figures:
+    """The charts of a report, as plotly figures."""
+
+    def _parts(self) -> Sequence[Part]:
+        raise NotImplementedError
+
+    @cached_property
+    def _charts(self) -> dict[str, Chart]:
+        return {chart.name: chart for part in self._parts() for chart in part.charts}
+
+    @property
+    def figure_names(self) -> tuple[str, ...]:
+        """The figures that this run has."""
+        return tuple(self._charts)
+
+    def figure(self, name: str) -> "Figure":
+        """One of the report's figures."""
+        _check_choice("figure", name, self._charts)
+        return self._charts[name].to_plotly()
+
+
 @dataclass(frozen=True, eq=False)
-class SizingRun:
+class OtherRun(_Figures):
+    """A run that is neither a sizing nor a campaign. `result` is what `--json` printed."""
+
+    path: Path
+    kind: str
+    result: dict[str, Any] = field(repr=False)
+    _report: Report = field(repr=False)
+
+    def _parts(self) -> Sequence[Part]:
+        return self._report.parts
+
+
+@dataclass(frozen=True, eq=False)
+class SizingRun(_Figures):
     """A finished sizing. Money is in plain units of `currency`, and shares are fractions."""
 
     path: Path
@@ -71,19 +107,8 @@ class SizingRun:
         series["time"] = series["time"].dt.tz_localize(None).astype("datetime64[ns]")
         return series.set_index(["year", "step"]).to_xarray().set_coords("time")
 
-    @cached_property
-    def _charts(self) -> dict[str, Chart]:
-        return {chart.name: chart for part in sizing_parts(self._results) for chart in part.charts}
-
-    @property
-    def figure_names(self) -> tuple[str, ...]:
-        """The figures that this run has."""
-        return tuple(self._charts)
-
-    def figure(self, name: str) -> "Figure":
-        """One of the report's figures."""
-        _check_choice("figure", name, self._charts)
-        return self._charts[name].to_plotly()
+    def _parts(self) -> Sequence[Part]:
+        return sizing_parts(self._results)
 
 
 @dataclass(frozen=True, eq=False)

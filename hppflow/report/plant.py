@@ -114,11 +114,15 @@ def lp_agreement(lp_gap: float) -> str:
     return f"within {percent(max(abs(lp_gap), 1e-6), 4)} of the yearly linear programs"
 
 
+def sentences(warnings: Sequence[str]) -> list[str]:
+    """A warning that starts with a key or a file keeps its spelling."""
+    found = [w.capitalize()[0] + w[1:] if w.split(" ")[0].isalpha() else w for w in warnings]
+    return [f"{text.rstrip('.')}." for text in found]
+
+
 def doubts(plant: Plant, warnings: Sequence[str], on_bounds: Sequence[str]) -> list[str]:
     """A failed audit, the run's own warnings as sentences, and the variables on a bound."""
-    # A warning that starts with a key or a file keeps its spelling.
-    found = [w.capitalize()[0] + w[1:] if w.split(" ")[0].isalpha() else w for w in warnings]
-    found = [f"{text.rstrip('.')}." for text in found]
+    found = sentences(warnings)
     if plant["audit_passed"] is not None and not plant["audit_passed"]:
         found.insert(0, "The audit FAILED: do not rely on these figures.")
     if edges := [f"{in_prose(n)} at {show(plant, n)}" if n in plant else n for n in on_bounds]:

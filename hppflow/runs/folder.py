@@ -14,6 +14,7 @@ from typing import Any
 import hppflow
 from hppflow.core.errors import HppflowError, InputError
 from hppflow.core.files import write_text
+from hppflow.core.rehearsal import end_rehearsal
 from hppflow.core.stores import check_format
 from hppflow.runs.lock import Lock, hold_lock, live_driver
 from hppflow.runs.log import RecordLog, plain
@@ -263,6 +264,7 @@ def open_run(path: Path, kind: str, fingerprints: Mapping[str, str]) -> Iterator
     """
     path = Path(path)
     check_resumable(path, kind, fingerprints)
+    end_rehearsal(path)
     with hold_lock(path.absolute() / DRIVER_FOLDER) as lock:
         # Asked again: another driver may have made the run while this one waited for the lock.
         run = RunFolder(path, lock, resumed=check_resumable(path, kind, fingerprints))

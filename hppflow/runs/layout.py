@@ -3,16 +3,18 @@
 from dataclasses import dataclass
 from typing import Any
 
-from hppflow.core.errors import InputError
-from hppflow.core.stores import check_format
 from hppflow.runs.folder import RunFolder
+from hppflow.runs.stored import (
+    JsonFile,
+    finished_result,
+    lost,
+    write_result,
+)
 
 KIND = "layout"
-RESULT = "result.json"
-DETAILS = "layout.json"
+DETAILS = JsonFile("layout.json", "layout")
 PARCEL = "parcel.json"
 POLISH = "polish.json"
-FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,19 +26,12 @@ class StoredLayout:
 
 
 def write_layout(run: RunFolder, stored: StoredLayout) -> None:
-    """The result is written last, so it says that the rest is there."""
-    about = {"format": "hppflow layout", "format_version": FORMAT_VERSION}
-    run.write_json(DETAILS, about | stored.details)
-    run.write_json(RESULT, stored.summary)
+    DETAILS.write(run, stored.details)
+    write_result(run, stored.summary)
 
 
 def read_layout(run: RunFolder) -> StoredLayout:
-    summary, details = run.read_json(RESULT), run.read_json(DETAILS)
-    if summary is None:
-        cure = "Resume it with the command that started it."
-        raise InputError("this layout has not finished", cure, run.path)
-    if not isinstance(details, dict):
-        cure = f"Delete {RESULT} and repeat the layout's command, which writes it again."
-        raise InputError("this file is missing or damaged", cure, run.path / DETAILS)
-    check_format(details, "layout", FORMAT_VERSION, run.path / DETAILS)
+    summary, details = finished_result(run), DETAILS.read(run)
+    if details is None:
+        raise lost(run.path / DETAILS.name, "not found")
     return StoredLayout(summary, details)

@@ -12,10 +12,13 @@ import pandas as pd
 from hppflow.core.errors import InputError
 from hppflow.core.files import file_hash, write_text
 from hppflow.core.stores import check_format
-from hppflow.readers.yaml_files import read_yaml
 from hppflow.runs.folder import RunFolder
 from hppflow.runs.log import plain
-from hppflow.runs.sizing import RESULT, StoredWinner, read_winner
+from hppflow.runs.sizing import StoredWinner, read_winner
+from hppflow.runs.stored import (
+    RESULT,
+    read_study,
+)
 
 INSIGHTS = "insights.json"
 INSIGHTS_VERSION = 1
@@ -69,7 +72,7 @@ class CampaignResults:
 
 def read_sizing_results(run: RunFolder, find: FindInsights) -> SizingResults:
     """Read a finished sizing. Its insights are found once, and then kept in its folder."""
-    winner, study = read_winner(run), read_yaml(run.path / "study.yaml")
+    winner, study = read_winner(run), read_study(run)
     evaluations = _evaluation_table(run.records(), winner.summary)
     header = {
         "format": "hppflow insights",

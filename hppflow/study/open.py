@@ -1,11 +1,16 @@
-"""Open a study: load it, read its inputs or take those that a run has kept, and prepare it."""
+"""Open a study from its files or from a run that has kept it, and keep it in a run."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from hppflow.core.errors import InputError
+from hppflow.core.files import write_text
 from hppflow.lifetime.desk import Desk
+from hppflow.runs.stored import (
+    stored_design,
+)
 from hppflow.study.examples import as_example
 from hppflow.study.inputs import (
     INPUTS_FOLDER,
@@ -15,8 +20,9 @@ from hppflow.study.inputs import (
     named_files,
     read_inputs,
     restore_inputs,
+    store_inputs,
 )
-from hppflow.study.load import STUDY_FILE, Changes, load_study
+from hppflow.study.load import STUDY_FILE, Changes, dump_study, load_study
 from hppflow.study.prepare import Prepared, prepare, prepare_trading
 from hppflow.study.schema import Study
 
@@ -33,7 +39,7 @@ def open_study(source: StudySource, changes: Changes = None, run: Path | None = 
     own = run is not None and run.is_dir() and run.resolve() == Path(source).expanduser().resolve()
     study = load_study(Path(source, STUDY_FILE) if own else source, changes)
     try:
-        inputs, warnings = _inputs(study, Path(source), run)
+        inputs, warnings = _inputs(study, Path(source).expanduser(), run)
         prepared = prepare(study, inputs)
     except InputError as error:
         raise as_example(error).within(source) from None
@@ -49,11 +55,32 @@ def open_trading(
     """
     study = load_study(source, changes)
     try:
-        inputs, warnings = _inputs(study, Path(source), run)
+        inputs, warnings = _inputs(study, Path(source).expanduser(), run)
         prepared, desk = prepare_trading(study, inputs)
     except InputError as error:
         raise as_example(error).within(source) from None
     return replace(prepared, warnings=(*prepared.warnings, *warnings)), desk
+
+
+def winner_in(
+    source: StudySource, prepared: Prepared, given: Mapping[str, float] | None = None
+) -> dict[str, float]:
+    """What a finished run chose for the free variables, with `given` in its place."""
+    given, counts = dict(given or {}), {"turbines", "wind_mw"}
+    free = prepared.rules.free.keys() - (counts if counts & given.keys() else set())
+    return {name: v for name, v in stored_design(source).items() if name in free} | given
+
+
+def files_of(source: StudySource, study: Study) -> list[Path]:
+    """The study's own file and those that it names, which no output may replace."""
+    return [Path(source), Path(source, STUDY_FILE), *named_files(study).values()]
+
+
+def keep_study(run: Path, study: Study, inputs: Inputs) -> None:
+    """Put into a run folder all that opens its study again, even once the files have moved."""
+    write_text(run / STUDY_FILE, dump_study(study))
+    if not has_inputs(run / INPUTS_FOLDER):
+        store_inputs(run / INPUTS_FOLDER, study, inputs)
 
 
 def _inputs(study: Study, source: Path, run: Path | None) -> tuple[Inputs, list[str]]:

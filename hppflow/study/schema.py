@@ -10,6 +10,8 @@ from hppflow.core.errors import suggest
 from hppflow.core.params import Params, Positive, Timezone, problem
 from hppflow.lifetime.case import OperationParams
 from hppflow.lifetime.goals import Limits, Objective
+from hppflow.lifetime.risk import RiskParams
+from hppflow.lifetime.trading_params import TradingParams
 from hppflow.markets.grid import Grid
 from hppflow.markets.hydrogen import Hydrogen
 from hppflow.markets.load_following import LoadFollowing
@@ -24,11 +26,9 @@ from hppflow.study.sections.compliance import ComplianceParams
 from hppflow.study.sections.control import ControlParams
 from hppflow.study.sections.cosize import CosizeParams
 from hppflow.study.sections.layout import LayoutParams
-from hppflow.study.sections.risk import RiskParams
 from hppflow.study.sections.sensitivity import SensitivityParams
-from hppflow.study.sections.surrogate import SurrogateParams
-from hppflow.study.sections.trading import TradingParams
 from hppflow.study.variables import DesignRanges
+from hppflow.surrogates.params import SurrogateParams
 from hppflow.weather.site import WeatherSource, WindAtlas
 
 

@@ -139,6 +139,7 @@ def test_with_the_flag_a_plant_at_an_address_is_controlled(
     ("more", "message"),
     [
         (("--replay-hours", 0), "--replay-hours"),
+        (("--replay-hours", 1e-7), "covers 10 s. Give at least 0.0028"),
         (("--replay-hours", 700, "--speed", 1), "over the limit"),
         (("--forecast", "psychic"), "--forecast"),
         (("--compare", "--speed", 2), "--compare"),

@@ -3,11 +3,15 @@
 import json
 from pathlib import Path
 
-from hppflow.core.files import file_hash, replacing, write_text
+from hppflow.core.files import file_hash, write_text
 from hppflow.jobs.calibration.calibrate import Calibration
 from hppflow.jobs.series_file import write_series
-from hppflow.runs.calibration import BLOCK, DROPPED, FORMAT, FORMAT_VERSION, HOURS, KIND, RESULT
+from hppflow.runs.calibration import BLOCK, DROPPED, HOURS, KIND
 from hppflow.runs.folder import open_run
+from hppflow.runs.stored import (
+    write_result,
+    write_table,
+)
 from hppflow.study.fingerprints import file_fingerprints, study_fingerprints
 from hppflow.study.load import STUDY_FILE, dump_study
 from hppflow.study.schema import Study
@@ -20,9 +24,7 @@ def store_calibration(out: Path, study: Study, measured: Path, found: Calibratio
     with open_run(out, KIND, prints) as run:
         write_text(out / STUDY_FILE, dump_study(study))
         write_text(out / BLOCK, found.to_yaml())
-        with replacing(out / HOURS) as partial:
-            found.hours.to_parquet(partial, compression="zstd")
+        write_table(out / HOURS, found.hours)
         write_series(out / DROPPED, found.dropped)
         about = {"name": study.name, "measured": measured.name, "timezone": study.site.timezone}
-        stamp = {"format": f"hppflow {FORMAT}", "format_version": FORMAT_VERSION}
-        run.write_json(RESULT, stamp | about | found.to_dict())
+        write_result(run, about | found.to_dict())

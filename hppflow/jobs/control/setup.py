@@ -16,10 +16,11 @@ from hppflow.control.params import REPLAY_EVENTS, STEP_S, Ratings
 from hppflow.control.planner import FORESIGHTED
 from hppflow.control.registers import SHIPPED_MAP, RegisterMap, read_register_map
 from hppflow.control.session import Setup
-from hppflow.core.design import SIZES, Design
+from hppflow.core.design import Design
 from hppflow.core.errors import InputError
 from hppflow.core.params import Params
 from hppflow.jobs.control.data import PlantData, around, plant_data, replay_start
+from hppflow.jobs.evaluate import fixed_design
 from hppflow.operation.forecasts import Kind
 from hppflow.study.prepare import Prepared
 from hppflow.study.sections.control import ControlParams
@@ -138,23 +139,14 @@ def _check_modes(
 
 
 def _design(prepared: Prepared, values: Mapping[str, float]) -> tuple[Design, list[str]]:
-    free = [name for name in prepared.rules.free if name not in values]
-    if sizes := [name for name in free if name in (*SIZES.values(), "turbines")]:
-        cure = (
-            "Give the folder of a finished `hppflow size` as the study, or fix the design, such "
-            "as with --set 'design={turbines: 40, solar_mw: 300, battery_mw: 100}'."
-        )
-        raise InputError(f"the study leaves {', '.join(sizes)} free", cure, place="design")
-    design, warnings = prepared.rules.design(values)
+    design, warnings = fixed_design(prepared, values)
     if not design.battery_mwh:
         cure = "Give battery_mw and battery_hours values above zero."
         raise InputError("the plant has no battery to control", cure, place="design")
     if not design.wind_mw + design.solar_mw:
         cure = "Give turbines, wind_mw or solar_mw a value above zero."
         raise InputError("nothing is built that generates energy", cure, place="design")
-    return design, warnings + [f"left free, and so at their defaults: {', '.join(free)}"] * bool(
-        free
-    )
+    return design, warnings
 
 
 def register_file(p: ControlParams | None) -> Path:
@@ -186,6 +178,10 @@ def _check_length(setup: Setup, end_s: float) -> None:
     if setup.cycle_s > _LONGEST_CYCLE_S:
         cause = f"a cycle would cover {setup.cycle_s:g} s, over the limit of {_LONGEST_CYCLE_S} s"
         raise InputError(cause, "Lower it, or leave it out for the fast clock.", place="--speed")
+    if end_s < setup.cycle_s:
+        least_h = math.ceil(1e4 * setup.cycle_s / 3600) / 1e4
+        cause = f"that is {end_s:.3g} s, and one cycle of the controller covers {setup.cycle_s:g} s"
+        raise InputError(cause, f"Give at least {least_h:g}.", place="--replay-hours")
     again_s = 60 * sum(event.minutes for event in setup.events if event.kind in REPLAY_EVENTS)
     if (cycles := (end_s + again_s) / setup.cycle_s) > MOST_CYCLES:
         cause = f"that is {cycles:,.0f} cycles, over the limit of {MOST_CYCLES:,}"

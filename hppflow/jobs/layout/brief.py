@@ -16,10 +16,11 @@ from hppflow.layout.land import rules_for
 from hppflow.layout.settings import MAX_ROW_KM, MAX_TURBINES
 from hppflow.readers.areas import MAX_SPAN_KM, Area
 from hppflow.readers.boundaries import read_boundary
-from hppflow.runs.folder import MANIFEST, RunFolder, read_run
-from hppflow.runs.layout import PARCEL, RESULT
+from hppflow.runs.folder import RunFolder
+from hppflow.runs.layout import PARCEL
 from hppflow.study.fingerprints import study_fingerprints, text_hash
 from hppflow.study.inputs import input_hashes
+from hppflow.study.open import winner_in
 from hppflow.study.prepare import Prepared
 from hppflow.study.schema import find_rate
 from hppflow.study.sections.layout import LayoutParams
@@ -45,7 +46,8 @@ class Brief:
 def read_brief(prepared: Prepared, source: Path, out: Path) -> Brief:
     """`source` is what was given as the study. Of a finished run, the winner is the design."""
     p, warnings = prepared.study.layout or LayoutParams(), list(prepared.warnings)
-    design = _design(prepared, source, warnings)
+    design, doubts = fixed_design(prepared, winner_in(source, prepared))
+    warnings += doubts
     if not (design.builds("wind") or design.builds("solar")):
         cure = "Give turbines, wind_mw or solar_mw a value above zero."
         raise InputError("there is nothing to lay out", cure, place="design")
@@ -62,18 +64,6 @@ def with_mix(design: Design, wind_share: float) -> Design:
     turbines = round(wind_share * total_mw / design.turbine_mw)
     solar_mw = max(total_mw - turbines * design.turbine_mw, 0) if wind_share < 1 else 0
     return replace(design, turbines=float(turbines), solar_mw=round(solar_mw, 9))
-
-
-def _design(prepared: Prepared, source: Path, warnings: list[str]) -> Design:
-    free, values = prepared.rules.free, {}
-    if free and (source / MANIFEST).is_file():
-        winner = (read_run(source).read_json(RESULT) or {}).get("design")
-        if not winner:
-            raise InputError("this run has no winner yet", "Finish it, or give a study.", source)
-        values = {name: winner[name] for name in free if winner.get(name) is not None}
-    design, doubts = fixed_design(prepared, values)
-    warnings += doubts
-    return design
 
 
 def _check_size(design: Design, p: LayoutParams) -> None:

@@ -4,7 +4,6 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from hppflow.core.executor import Executor
-from hppflow.core.files import write_text
 from hppflow.core.progress import Progress
 from hppflow.jobs.layout import details, files
 from hppflow.jobs.layout.brief import Brief, stored_parcel, with_mix
@@ -14,9 +13,11 @@ from hppflow.jobs.layout.siting import Ground, Sited, land_of, prepare_ground, r
 from hppflow.layout.plan import PARAMETERS
 from hppflow.layout.settings import Objective
 from hppflow.runs.folder import RunFolder
-from hppflow.runs.layout import PARCEL, RESULT, StoredLayout, write_layout
-from hppflow.study.inputs import INPUTS_FOLDER, has_inputs, store_inputs
-from hppflow.study.load import STUDY_FILE, dump_study
+from hppflow.runs.layout import PARCEL, StoredLayout, write_layout
+from hppflow.runs.stored import (
+    read_result,
+)
+from hppflow.study.open import keep_study
 
 _LEVEL_AXIS_DEG = 5
 _BASELINES = {
@@ -80,7 +81,7 @@ class Prelude:
 
 def finished_layout(run: RunFolder) -> Layout | None:
     """The answer of a run that has nothing left to do."""
-    if (summary := run.read_json(RESULT)) is None:
+    if (summary := read_result(run)) is None:
         return None
     return Layout(**summary | {"evaluations_reused": summary["evaluations"]})
 
@@ -108,10 +109,8 @@ def lay_out(
     """Run a layout, or go on with the one in `run`."""
     brief, sited, p = ready.brief, ready.sited, ready.brief.params
     study = brief.prepared.study
-    write_text(run.path / STUDY_FILE, dump_study(study))
     run.write_json(PARCEL, stored_parcel(brief))
-    if not has_inputs(run.path / INPUTS_FOLDER):
-        store_inputs(run.path / INPUTS_FOLDER, study, brief.prepared.inputs)
+    keep_study(run.path, study, brief.prepared.inputs)
     ledger, warnings = Ledger(run.each_record(), run.append), [*brief.warnings, *_doubts(ready)]
     bench = Bench(run, executor, ledger, progress, seed, brief.parcel, warnings)
     found = find_layouts(bench, "main", sited, effort_for(p.search, sited.plant.problem.turbines))

@@ -11,7 +11,6 @@ import pandas as pd
 from hppflow.audit.findings import Audit
 from hppflow.audit.trading import check_operation
 from hppflow.core.errors import DesignError
-from hppflow.core.files import write_text
 from hppflow.jobs.evaluate import fixed_design
 from hppflow.jobs.operate.tables import day_table, step_table, totals
 from hppflow.lifetime.desk import Desk
@@ -19,8 +18,7 @@ from hppflow.lifetime.trading import Simulated, simulate
 from hppflow.lifetime.trading_params import TradingParams
 from hppflow.runs.folder import RunFolder
 from hppflow.runs.operation import StoredOperation, write_operation
-from hppflow.study.inputs import INPUTS_FOLDER, has_inputs, store_inputs
-from hppflow.study.load import STUDY_FILE, dump_study
+from hppflow.study.open import keep_study
 from hppflow.study.prepare import Prepared
 from hppflow.study.trading import doubts_of_trading, forecast_sources
 
@@ -106,9 +104,7 @@ def operate(
     stored = StoredOperation(done.to_dict(), study.model_dump(), steps, days, found.terms)
     done = replace(done, audit_passed=Audit.of(check_operation(stored)).passed)
     if run is not None:
-        write_text(run.path / STUDY_FILE, dump_study(study))
-        if not has_inputs(run.path / INPUTS_FOLDER):
-            store_inputs(run.path / INPUTS_FOLDER, study, prepared.inputs)
+        keep_study(run.path, study, prepared.inputs)
         write_operation(run, replace(stored, summary=done.to_dict()))
     return done
 

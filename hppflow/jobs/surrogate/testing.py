@@ -13,8 +13,8 @@ from hppflow.jobs.analysis import Task, Workplace
 from hppflow.jobs.surrogate.plan import Plan, batches, simulate_training_plants
 from hppflow.jobs.surrogate.training import timed_fit
 from hppflow.plant.generation import generate_wind
-from hppflow.runs.analysis import write_result
 from hppflow.runs.folder import RunFolder
+from hppflow.runs.stored import write_result
 from hppflow.study.open import open_study
 from hppflow.surrogates.fitting import Lessons
 from hppflow.surrogates.params import Network

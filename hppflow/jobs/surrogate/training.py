@@ -8,8 +8,8 @@ import numpy as np
 
 from hppflow.jobs.analysis import Task, Workplace
 from hppflow.jobs.surrogate.plan import Plan, batches, simulate_training_plants
-from hppflow.runs.analysis import write_result
 from hppflow.runs.folder import RunFolder
+from hppflow.runs.stored import write_result
 from hppflow.study.prepare import Prepared
 from hppflow.study.surrogate import conditions_of
 from hppflow.surrogates.fitting import Lessons, fit, squared_error

@@ -1,22 +1,30 @@
 """A calibration's page and workbook."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import yaml
 
-from hppflow.core.errors import InputError
-from hppflow.core.files import replacing, write_text
 from hppflow.report.calibration import tables
 from hppflow.report.calibration.plots import bins_chart, days_chart, scatter_chart
 from hppflow.report.inputs import made_with
-from hppflow.report.page import Cell, Part, Table, render_page
+from hppflow.report.page import Cell, Part, Table
 from hppflow.report.quantities import figures, percent
+from hppflow.report.whole import (
+    Report,
+    assumptions_part,
+)
 from hppflow.report.workbook.cells import Book, Entry, headers
-from hppflow.runs.calibration import read_calibration
+from hppflow.runs.calibration import HOURS
 from hppflow.runs.folder import RunFolder
+from hppflow.runs.stored import (
+    finished_result,
+    read_table,
+)
 
 _SHEETS = (
     ("fit", tables.FIT_HEADERS, tables.fit_rows),
@@ -25,22 +33,14 @@ _SHEETS = (
 )
 
 
-def write(run: RunFolder) -> None:
-    """Write `report.html` and `report.xlsx` into the run's folder."""
-    result, hours = read_calibration(run)
-    try:
-        parts = [_answer(result)]
-        for name, own in result["technologies"].items():
-            parts += _parts(name, own, hours[hours["technology"] == name], result["timezone"])
-    except KeyError as error:
-        cause = f"its files do not fit together: {error} is missing"
-        raise InputError(cause, "Run the calibration again.", run.path) from error
-    context = {"checks": made_with(run.manifest), "groups": [], "base": False}
-    parts.append(Part("assumptions", "Provenance", "assumptions.html", context=context))
-    title = result["name"] or result["measured"]
-    write_text(run.path / "report.html", render_page(title, "Calibration", parts, []))
-    with replacing(run.path / "report.xlsx") as partial:
-        _write_workbook(result, partial)
+def report(run: RunFolder) -> Report:
+    result, hours = finished_result(run), read_table(run.path / HOURS)
+    parts = [_answer(result)]
+    for name, own in result["technologies"].items():
+        parts += _parts(name, own, hours[hours["technology"] == name], result["timezone"])
+    parts.append(replace(assumptions_part(made_with(run.manifest), {}), title="Provenance"))
+    name = result["name"] or result["measured"]
+    return Report(result, name, "Calibration", parts, partial(_write_workbook, result))
 
 
 def _share(value: float | None) -> str:

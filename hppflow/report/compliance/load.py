@@ -9,6 +9,9 @@ import pandas as pd
 from hppflow.report.charts import COLOURS, GAIN, LOSS, Chart, axis, line, values
 from hppflow.report.page import Cell, Part, Table
 from hppflow.report.quantities import percent, quantity, scale_of
+from hppflow.report.whole import (
+    table_part,
+)
 from hppflow.runs.sizing import StoredWinner
 
 _FIGURES = ("time_met_share", "energy_met_share", "missed_gwh", "reserve_hours")
@@ -39,7 +42,7 @@ def load_part(winner: StoredWinner, study: Mapping[str, Any]) -> Part:
         f"load. Year {worst} meets the least of the time."
     )
     charts = [_yearly_chart(years), _missed_chart(winner, worst, study["site"]["timezone"])]
-    return Part("load", "Load", "analysis/part.html", charts, {"note": note, "listing": listing})
+    return table_part("load", "Load", listing, note, charts)
 
 
 def _yearly_chart(years: pd.DataFrame) -> Chart:

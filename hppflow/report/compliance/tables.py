@@ -5,7 +5,8 @@ from typing import Any
 
 from hppflow.report.page import Cell, Table
 from hppflow.report.plant import mix, show, with_totals
-from hppflow.report.quantities import percent, scale_of
+from hppflow.report.plant_tables import quantity_table
+from hppflow.report.quantities import percent
 
 Found = Mapping[str, Any]
 
@@ -65,18 +66,15 @@ def answer(found: Found) -> str:
 def plant_table(found: Found, key: str, brief: bool = False) -> Table:
     """The plants of `curve`, `mixes` or `sites`. One that misses its target says so."""
     plants = [flat(plant, found["currency"]) for plant in found[key]]
-    headers, rows = [(_FIRST[key].title(), "")], []
+    names = []
     for plant in found[key]:
         name = target_text(plant["target"]) if key == "curve" else plant[_FIRST[key]]
         order = plant["target"] if key == "curve" else None
         name += "" if plant["met"] else " (not reached)"
-        rows.append([Cell(name, order, strong=plant["design"] == found["design"])])
-    for name, label in (_BRIEF if brief else _BRIEF | _MORE).items():
-        scale = scale_of(name, found["currency"], max(abs(p[name] or 0) for p in plants))
-        headers.append((label, scale.unit))
-        for row, plant in zip(rows, plants, strict=True):
-            row.append(Cell(scale.text(plant[name]), plant[name]))
-    return Table(headers, rows)
+        names.append(Cell(name, order, strong=plant["design"] == found["design"]))
+    shown = _BRIEF if brief else _BRIEF | _MORE
+    columns = [(label, name, [plant[name] for plant in plants]) for name, label in shown.items()]
+    return quantity_table(_FIRST[key].title(), names, columns, found["currency"])
 
 
 def strategy_table(found: Found, site: str) -> Table:

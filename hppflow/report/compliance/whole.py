@@ -1,9 +1,10 @@
 """A compliance sizing's page and workbook."""
 
+from functools import partial
+
 import pandas as pd
 
-from hppflow.readers.yaml_files import read_yaml
-from hppflow.report.analysis import write_analysis
+from hppflow.report.analysis import analysis_report
 from hppflow.report.charts import GAIN, LOSS, Chart, axis, dots, label, line, values
 from hppflow.report.compliance import tables
 from hppflow.report.compliance.load import load_part
@@ -11,11 +12,17 @@ from hppflow.report.compliance.tables import Found
 from hppflow.report.page import Part
 from hppflow.report.plant import doubts, facts, mix, show
 from hppflow.report.quantities import quantity, scale_of
+from hppflow.report.whole import (
+    Report,
+    table_part,
+)
 from hppflow.report.workbook.cells import Book
 from hppflow.report.workbook.sizing import add_table
-from hppflow.runs.analysis import stored_result
 from hppflow.runs.folder import RunFolder
 from hppflow.runs.sizing import read_winner
+from hppflow.runs.stored import (
+    read_study,
+)
 
 _HEADLINE = (
     *("worst_time_met_share", "worst_energy_met_share", "lifetime_cost", "cost_of_load"),
@@ -32,36 +39,38 @@ _STRATEGIES = (
 )
 
 
-def write(run: RunFolder) -> None:
-    """Write `report.html` and `report.xlsx`."""
-    with stored_result(run) as found:
-        study, winner = read_yaml(run.path / "study.yaml"), read_winner(run)
-        plant = {"grid_mw": study["grid"]["export_mw"]} | tables.flat(found, found["currency"])
-        plant |= {"objective": "lifetime_cost", "pays": True, "audit_passed": found["audit_passed"]}
-        parts = [Part("plant", "Plant", "sizing/plant.html", context={"plant": facts(plant)})]
-        parts.append(load_part(winner, study))
-        for title, key in tables.COMPARISONS.items():
-            if len(found[key]) > 1:
-                own = {"note": f"{title}. {_QUICKER}", "listing": tables.plant_table(found, key)}
-                charts = [_curve_chart(found, name) for name in _HEADLINE[2:4] if key == "curve"]
-                parts.append(Part(key, key.title(), "analysis/part.html", charts, own))
-        if sites := dict.fromkeys(row["site"] for row in found["table"]):
-            listings = [(site, tables.strategy_table(found, site)) for site in sites]
-            own = {"note": _STRATEGIES, "listings": listings}
-            parts.append(Part("strategies", "Strategies", "compliance/sites.html", context=own))
-        headline = [(quantity(name).label, show(plant, name)) for name in _HEADLINE]
-        lead = {"answer": tables.answer(found), "basis": _BASIS, "headline": headline}
-        warnings = doubts(plant, found["warnings"], list(found["on_bounds"]))
+def report(run: RunFolder) -> Report:
+    study, winner = read_study(run), read_winner(run)
+    found = winner.summary
+    plant = {"grid_mw": study["grid"]["export_mw"]} | tables.flat(found, found["currency"])
+    plant |= {"objective": "lifetime_cost", "pays": True, "audit_passed": found["audit_passed"]}
+    parts = [Part("plant", "Plant", "sizing/plant.html", context={"plant": facts(plant)})]
+    parts.append(load_part(winner, study))
+    for title, key in tables.COMPARISONS.items():
+        if len(found[key]) > 1:
+            charts = [_curve_chart(found, name) for name in _HEADLINE[2:4] if key == "curve"]
+            table = tables.plant_table(found, key)
+            parts.append(table_part(key, key.title(), table, f"{title}. {_QUICKER}", charts))
+    if sites := dict.fromkeys(row["site"] for row in found["table"]):
+        listings = [(site, tables.strategy_table(found, site)) for site in sites]
+        own = {"note": _STRATEGIES, "listings": listings}
+        parts.append(Part("strategies", "Strategies", "compliance/sites.html", context=own))
+    lead = {
+        "answer": tables.answer(found),
+        "basis": _BASIS,
+        "headline": [(quantity(name).label, show(plant, name)) for name in _HEADLINE],
+        "warnings": doubts(plant, found["warnings"], list(found["on_bounds"])),
+    }
+    return analysis_report(run, found, lead, parts, partial(_add_sheets, found, winner.years))
 
-        def add_sheets(book: Book) -> None:
-            for key in tables.COMPARISONS.values():
-                if found[key]:
-                    add_table(book, key.title(), pd.DataFrame(map(_row, found[key])))
-            if found["table"]:
-                add_table(book, "Strategies", pd.DataFrame(found["table"]))
-            add_table(book, "Years", winner.years)
 
-        write_analysis(run, found | {"warnings": warnings}, lead, parts, add_sheets)
+def _add_sheets(found: Found, years: pd.DataFrame, book: Book) -> None:
+    for key in tables.COMPARISONS.values():
+        if found[key]:
+            add_table(book, key.title(), pd.DataFrame(map(_row, found[key])))
+    if found["table"]:
+        add_table(book, "Strategies", pd.DataFrame(found["table"]))
+    add_table(book, "Years", years)
 
 
 def _row(plant: Found) -> dict:

@@ -1,27 +1,28 @@
 """The page and the workbook of a controlled plant."""
 
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from hppflow.control.stored import Controlled, read_controlled
-from hppflow.core.files import replacing, write_text
 from hppflow.report.control import figures, words
-from hppflow.report.page import Cell, Part, Table, render_page
+from hppflow.report.page import Cell, Part, Table
 from hppflow.report.quantities import percent
+from hppflow.report.whole import (
+    Report,
+)
 from hppflow.report.workbook.cells import Book, headers
 from hppflow.runs.folder import RunFolder
 
 _MOST_EVENTS = 2000
 
 
-def write(run: RunFolder) -> None:
-    """Write `report.html` and `report.xlsx`. A run that is not finished reports what it has."""
-    controlled = read_controlled(run)
-    page = render_page(controlled.about["name"], "Plant control", _parts(controlled), [])
-    write_text(run.path / "report.html", page)
-    with replacing(run.path / "report.xlsx") as partial:
-        _write_workbook(controlled, partial)
+def report(run: RunFolder) -> Report:
+    """A run that is not finished reports what it has."""
+    found = read_controlled(run)
+    write = partial(_write_workbook, found)
+    return Report(found.to_dict(), found.about["name"], "Plant control", _parts(found), write)
 
 
 def _parts(run: Controlled) -> list[Part]:

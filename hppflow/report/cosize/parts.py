@@ -6,6 +6,7 @@ from typing import Any
 from hppflow.report.charts import COLOURS, FAINT, GAIN, Chart, axis, bars, rows_axis, values
 from hppflow.report.page import Cell, Part, Table
 from hppflow.report.plant import with_totals
+from hppflow.report.plant_tables import quantity_table
 from hppflow.report.quantities import percent, quantity, scale_of, written
 
 Found = Mapping[str, Any]
@@ -70,15 +71,10 @@ def comparison_part(title: str, note: str, rows: Sequence[Found], currency: str)
         for n in (*_SIZES, *_COMPARED)
     ]
     columns.append(("NPV, life", "npv", [row["metrics"]["npv"] for row in rows]))
-    headers, cells = [("", "")], [[Cell(row["name"])] for row in rows]
-    for label, name, column in columns:
-        scale = scale_of(name, currency, max(abs(value or 0) for value in column))
-        headers.append((label, scale.unit))
-        for row, value in zip(cells, column, strict=True):
-            row.append(Cell(scale.text(value), value))
+    table = quantity_table("", (Cell(row["name"]) for row in rows), columns, currency)
     key = title.lower()
     charts = [_sizes_chart(key, rows), _npv_chart(key, rows, currency)]
-    return Part(key, title, _TEMPLATE, charts, {"note": note, "rows": Table(headers, cells)})
+    return Part(key, title, _TEMPLATE, charts, {"note": note, "rows": table})
 
 
 def _row_chart(name: str, title: str, rows: Sequence[Found], unit: str, series: Any) -> Chart:

@@ -1,39 +1,41 @@
 """A layout's page and workbook."""
 
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
-from hppflow.core.errors import InputError
-from hppflow.core.files import replacing, write_text
-from hppflow.readers.yaml_files import read_yaml
 from hppflow.report.charts import GAIN, INK, LOSS, Chart, axis, bars, line, rows_axis, values
-from hppflow.report.inputs import input_groups, made_with
+from hppflow.report.inputs import made_with
 from hppflow.report.layout import tables
 from hppflow.report.layout.energy import energy_part
 from hppflow.report.layout.search import OPTIMISERS, search_part
 from hppflow.report.layout.site import plan_chart, site_part
-from hppflow.report.page import Part, render_page
+from hppflow.report.page import Part
+from hppflow.report.plant import sentences
 from hppflow.report.quantities import figures, percent, scale_of, written
+from hppflow.report.whole import (
+    Report,
+    assumptions_part,
+    lead_part,
+    name_of,
+)
 from hppflow.report.workbook.cells import Book, Entry, headers
 from hppflow.runs.folder import RunFolder
 from hppflow.runs.layout import StoredLayout, read_layout
+from hppflow.runs.stored import (
+    read_study,
+)
 
+_TITLE = "Plant layout"
 _GOALS = {"energy": "most energy", "grid_use": "best use of the grid", "npv": "highest NPV"}
 
 
-def write(folder: RunFolder) -> None:
-    """Write `report.html` and `report.xlsx` from what the run has stored."""
+def report(folder: RunFolder) -> Report:
     run = read_layout(folder)
-    try:
-        name = run.details["name"] or folder.path.resolve().name
-        parts = [_answer(run, name), site_part(run), energy_part(run), _business(run)]
-        parts += [_alternatives(run), *_sweeps(run), search_part(run), _assumptions(run, folder)]
-        write_text(folder.path / "report.html", render_page(name, "Plant layout", parts, []))
-        with replacing(folder.path / "report.xlsx") as partial:
-            _write_workbook(run, partial)
-    except KeyError as error:
-        cause = f"its files do not fit together: {error} is missing"
-        raise InputError(cause, "Restore the run from a copy.", folder.path) from error
+    name = name_of(folder, run.details)
+    parts = [_answer(run, name), site_part(run), energy_part(run), _business(run)]
+    parts += [_alternatives(run), *_sweeps(run), search_part(run), _assumptions(run, folder)]
+    return Report(run.summary, name, _TITLE, parts, partial(_write_workbook, run))
 
 
 def _signed(value: float) -> str:
@@ -67,10 +69,8 @@ def _answer(run: StoredLayout, name: str) -> Part:
         "and storage. Wakes are by PyWake, on flat ground. The baseline is the search's starting "
         "point, not a designer's layout."
     )
-    warnings = [f"{text[0].upper()}{text[1:].rstrip('.')}." for text in s["warnings"]]
-    plant = {"answer": answer, "headline": headline, "good": fit["fits"]}
-    context = {"name": name, "tags": tags, "basis": basis, "warnings": warnings, "plant": plant}
-    return Part("answer", "Answer", "layout/answer.html", context=context)
+    lead = {"answer": answer, "headline": headline, "good": fit["fits"], "basis": basis}
+    return lead_part(_TITLE, name, tags, lead, sentences(s["warnings"]))
 
 
 def _business(run: StoredLayout) -> Part:
@@ -157,9 +157,7 @@ def _assumptions(run: StoredLayout, folder: RunFolder) -> Part:
         ),
         *made_with(folder.manifest),
     ]
-    groups = input_groups(read_yaml(folder.path / "study.yaml"))
-    context = {"checks": checks, "groups": groups, "base": False}
-    return Part("assumptions", "Assumptions", "assumptions.html", context=context)
+    return assumptions_part(checks, read_study(folder))
 
 
 def _write_workbook(run: StoredLayout, path: Path) -> None:

@@ -1,13 +1,14 @@
 """An operation's page and workbook."""
 
-from hppflow.core.errors import InputError
-from hppflow.core.files import replacing
+from functools import partial
+from pathlib import Path
+
 from hppflow.core.money import format_money
-from hppflow.report.inputs import input_groups, made_with
 from hppflow.report.operate import figures, words
-from hppflow.report.page import Part, render_page
+from hppflow.report.page import Part
 from hppflow.report.plant import doubts, mix, place, with_totals
 from hppflow.report.quantities import NONE, percent
+from hppflow.report.whole import Report, assumptions_part, lead_part, name_of, provenance
 from hppflow.report.workbook.cells import Book, Entry, headers
 from hppflow.report.workbook.sizing import add_inputs
 from hppflow.runs.folder import RunFolder
@@ -16,22 +17,24 @@ from hppflow.runs.operation import StoredOperation, read_operation
 _TITLE = "Market operation"
 
 
-def write(run: RunFolder) -> None:
-    """Write `report.html` and `report.xlsx`."""
+def report(run: RunFolder) -> Report:
     stored = read_operation(run)
-    name = str(stored.study.get("name") or run.path.resolve().name)
-    try:
-        page, book = _page(run, stored, name), _book(stored, name)
-    except (KeyError, AttributeError) as error:
-        cause = f"its files do not fit together ({error})"
-        raise InputError(cause, "Restore the run from a copy.", run.path) from None
-    with replacing(run.path / "report.html") as partial:
-        partial.write_text(page, encoding="utf-8")
-    with replacing(run.path / "report.xlsx") as partial:
-        book.save(partial)
+    found, study, name = stored.summary, stored.study, name_of(run, stored.study)
+    parts = [
+        _answer(stored, name),
+        Part("dispatch", "Dispatch", "sizing/dispatch.html", [figures.dispatch_chart(stored)]),
+        Part("money", "Money", charts=figures.money_charts(stored)),
+        Part("forecasts", "Forecasts", charts=figures.forecast_charts(stored)),
+    ]
+    if found["metrics"]["capacity_loss"] is not None:
+        parts.append(Part("battery", "Battery", charts=figures.battery_charts(stored)))
+    audit = f"{words.verdict(found).capitalize()}: energy and money, from the stored series"
+    parts.append(assumptions_part([("Audit", audit), *provenance(run, study)], study))
+    write = partial(_write_workbook, stored, name)
+    return Report(found, name, _TITLE, parts, write, ["dispatch.js"])
 
 
-def _page(run: RunFolder, stored: StoredOperation, name: str) -> str:
+def _answer(stored: StoredOperation, name: str) -> Part:
     found, site = stored.summary, stored.study["site"]
     m, currency = found["metrics"], found["currency"]
     headline = [
@@ -44,30 +47,11 @@ def _page(run: RunFolder, stored: StoredOperation, name: str) -> str:
         headline.append(("The battery adds", format_money(added, currency)))
         headline.append(("Its capacity lost", percent(m["capacity_loss"], 2)))
     plant = mix(with_totals(found["design"] | {"currency": currency}))
-    first = {
-        "kind": _TITLE,
-        "name": name,
-        "tags": [place(site["latitude"], site["longitude"]), plant],
-        "answer": words.answer(found),
-        "headline": headline,
-        "basis": "A new plant, before running costs and tax.",
-        "warnings": doubts(found, found["warnings"], []),
-        "groups": words.groups(found),
-    }
-    audit = f"{words.verdict(found).capitalize()}: energy and money, from the stored series"
-    checks = [("Audit", audit), *made_with(run.manifest)]
-    checks += [("Study", stored.study["description"])] if stored.study.get("description") else []
-    last = {"checks": checks, "groups": input_groups(stored.study), "base": False}
-    parts = [
-        Part("answer", "Answer", "operate/answer.html", context=first),
-        Part("dispatch", "Dispatch", "sizing/dispatch.html", [figures.dispatch_chart(stored)]),
-        Part("money", "Money", charts=figures.money_charts(stored)),
-        Part("forecasts", "Forecasts", charts=figures.forecast_charts(stored)),
-    ]
-    if m["capacity_loss"] is not None:
-        parts.append(Part("battery", "Battery", charts=figures.battery_charts(stored)))
-    parts.append(Part("assumptions", "Assumptions", "assumptions.html", context=last))
-    return render_page(name, _TITLE, parts, ["dispatch.js"])
+    tags = [place(site["latitude"], site["longitude"]), plant]
+    basis = "A new plant, before running costs and tax."
+    lead = {"answer": words.answer(found), "headline": headline, "basis": basis}
+    warnings = doubts(found, found["warnings"], [])
+    return lead_part(_TITLE, name, tags, lead, warnings, words.groups(found))
 
 
 def _style(key: str) -> str:
@@ -76,7 +60,7 @@ def _style(key: str) -> str:
     return "number" if key.endswith(("_mwh", "_mae")) or key == "wear_cost" else "money"
 
 
-def _book(stored: StoredOperation, name: str) -> Book:
+def _write_workbook(stored: StoredOperation, name: str, path: Path) -> None:
     book, found, days = Book(), stored.summary, stored.days
     notes = [words.answer(found), f"Money is in {found['currency']}.", *found["warnings"]]
     rows = [[Entry(name, "title")], *([Entry(note)] for note in notes), []]
@@ -90,4 +74,4 @@ def _book(stored: StoredOperation, name: str) -> Book:
     cells = (list(map(Entry, day, styles)) for day in days.astype(object).itertuples(index=False))
     book.add("Days", [12] + [18] * len(styles), [headers(*days.columns), *cells], frozen="B2")
     add_inputs(book, stored.study)
-    return book
+    book.save(path)

@@ -5,6 +5,7 @@ from typing import Any
 
 from hppflow.report.analysis import design_origin
 from hppflow.report.page import Cell, Table
+from hppflow.report.plant_tables import quantity_table
 from hppflow.report.quantities import percent, quantity, scale_of, written
 
 Found = Mapping[str, Any]
@@ -94,17 +95,9 @@ def floor_table(found: Found) -> Table:
 
 
 def year_table(found: Found) -> Table:
-    columns = {"generation_gwh": "Generation", **_TITLES}
-    scales = {
-        key: scale_of(
-            AS_METRIC.get(key, "aep_gwh"),
-            found["currency"],
-            max(abs(year[key]) for year in found["years"]),
-        )
-        for key in columns
-    }
-    rows = [
-        [Cell(year["year"]), *(Cell(scales[key].text(year[key]), year[key]) for key in columns)]
-        for year in found["years"]
+    years = found["years"]
+    columns = [
+        (title, AS_METRIC.get(key, "aep_gwh"), [year[key] for year in years])
+        for key, title in {"generation_gwh": "Generation", **_TITLES}.items()
     ]
-    return Table([("Weather", ""), *((t, scales[key].unit) for key, t in columns.items())], rows)
+    return quantity_table("Weather", (Cell(y["year"]) for y in years), columns, found["currency"])

@@ -2,16 +2,20 @@
 
 from functools import partial
 
-from hppflow.report.analysis import write_analysis
-from hppflow.report.page import Part
+from hppflow.report.analysis import analysis_report
 from hppflow.report.quantities import NONE, quantity, written
 from hppflow.report.risk import charts, tables
 from hppflow.report.risk.tables import Found
+from hppflow.report.whole import (
+    Report,
+    table_part,
+)
 from hppflow.report.workbook.cells import Book, Entry, headers, unit_of
-from hppflow.runs.analysis import stored_result
 from hppflow.runs.folder import RunFolder
+from hppflow.runs.stored import (
+    finished_result,
+)
 
-_TEMPLATE = "analysis/part.html"
 _EXCEEDANCE = (
     "P90 is the bad side: it is matched or bettered nine times in ten. Every yield is dispatched "
     "and settled anew, so cash does not simply follow energy."
@@ -20,33 +24,34 @@ _FLOORS = "Penalties are for a year: means over the life, before escalation."
 _YEARS = "The first year of operation on each year of data, without model error."
 
 
-def write(run: RunFolder) -> None:
-    """Write `report.html` and `report.xlsx`."""
-    with stored_result(run) as found:
-        own = {"note": _EXCEEDANCE, "listing": tables.quantile_table(found)}
-        parts = [Part("exceedance", "Exceedance", _TEMPLATE, charts.exceedance_charts(found), own)]
-        if found["floors"]:
-            own = {"note": _FLOORS, "listing": tables.floor_table(found)}
-            parts.append(Part("floors", "Floors", _TEMPLATE, [charts.floor_chart(found)], own))
-        own = {"note": _YEARS, "listing": tables.year_table(found)}
-        parts.append(Part("years", "Weather years", _TEMPLATE, context=own))
-        currency = found["currency"]
-        figures = {
-            "Export": ("aep_gwh", found["energy_gwh"]["one_year"]),
-            "Cash": ("revenue", found["cash"]["one_year"]),
-            "NPV": ("npv", found["life"]["npv"]),
-        }
-        headline = [
-            (
-                f"{title}, {name.upper()}",
-                written(metric, quantiles[name], currency).replace("−", "−\N{WORD JOINER}"),
-            )
-            for title, (metric, quantiles) in figures.items()
-            for name in ("p50", "p90")
-            if (title, name) != ("NPV", "p50")
-        ]
-        lead = {"answer": tables.answer(found), "basis": tables.basis(found), "headline": headline}
-        write_analysis(run, found, lead, parts, partial(_add_sheets, found))
+def report(run: RunFolder) -> Report:
+    found = finished_result(run)
+    curves, quantiles = charts.exceedance_charts(found), tables.quantile_table(found)
+    parts = [table_part("exceedance", "Exceedance", quantiles, _EXCEEDANCE, curves)]
+    if found["floors"]:
+        chart = charts.floor_chart(found)
+        parts.append(table_part("floors", "Floors", tables.floor_table(found), _FLOORS, [chart]))
+    parts.append(table_part("years", "Weather years", tables.year_table(found), _YEARS))
+    lead = {
+        "answer": tables.answer(found),
+        "basis": tables.basis(found),
+        "headline": _headline(found),
+    }
+    return analysis_report(run, found, lead, parts, partial(_add_sheets, found))
+
+
+def _headline(found: Found) -> list[tuple[str, str]]:
+    figures = {
+        "Export": ("aep_gwh", found["energy_gwh"]["one_year"]),
+        "Cash": ("revenue", found["cash"]["one_year"]),
+        "NPV": ("npv", found["life"]["npv"]),
+    }
+    return [
+        (f"{title}, {name.upper()}", written(metric, quantiles[name], found["currency"]))
+        for title, (metric, quantiles) in figures.items()
+        for name in ("p50", "p90")
+        if (title, name) != ("NPV", "p50")
+    ]
 
 
 def _add_sheets(found: Found, book: Book) -> None:

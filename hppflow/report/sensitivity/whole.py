@@ -4,31 +4,32 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from hppflow.report.analysis import write_analysis
-from hppflow.report.page import Part
+from hppflow.report.analysis import analysis_report
 from hppflow.report.quantities import quantity
 from hppflow.report.sensitivity import tornado
 from hppflow.report.sensitivity.tornado import SIDES, case_text, value_text
+from hppflow.report.whole import (
+    Report,
+    table_part,
+)
 from hppflow.report.workbook.cells import Book, Entry, headers, unit_of
-from hppflow.runs.analysis import stored_result
 from hppflow.runs.folder import RunFolder
+from hppflow.runs.stored import (
+    finished_result,
+)
+
+_FLAT = "Near an optimum many plants are almost as good, so small differences mean little."
 
 
-def write(run: RunFolder) -> None:
-    """Write `report.html` and `report.xlsx`."""
-    with stored_result(run) as found:
-        drawn = found["rows"] and found["metrics"][found["metric"]] is not None
-        charts = [tornado.chart(found)] if drawn else []
-        context = {"note": "", "listing": tornado.table(found)}
-        parts = [Part("moves", "What moves it", "analysis/part.html", charts, context)]
-        if found["reoptimised_by"]:
-            note = (
-                "Near an optimum many plants are almost as good, so small differences mean little."
-            )
-            context = {"note": note, "listing": tornado.design_table(found)}
-            parts.append(Part("designs", "Designs", "analysis/part.html", context=context))
-        lead = {"answer": tornado.answer(found), "basis": tornado.basis(found), "headline": []}
-        write_analysis(run, found, lead, parts, partial(_add_sheets, found))
+def report(run: RunFolder) -> Report:
+    found = finished_result(run)
+    drawn = found["rows"] and found["metrics"][found["metric"]] is not None
+    charts = [tornado.chart(found)] if drawn else []
+    parts = [table_part("moves", "What moves it", tornado.table(found), charts=charts)]
+    if found["reoptimised_by"]:
+        parts.append(table_part("designs", "Designs", tornado.design_table(found), _FLAT))
+    lead = {"answer": tornado.answer(found), "basis": tornado.basis(found)}
+    return analysis_report(run, found, lead, parts, partial(_add_sheets, found))
 
 
 def _add_sheets(found: Mapping[str, Any], book: Book) -> None:

@@ -4,15 +4,20 @@ from functools import partial
 
 import numpy as np
 
-from hppflow.report.analysis import write_analysis
+from hppflow.report.analysis import analysis_report
 from hppflow.report.charts import COLOURS, FAINT, GAIN, LOSS, Chart, axis, dots, line, values
-from hppflow.report.page import Part
 from hppflow.report.quantities import scale_of
 from hppflow.report.surrogate import tables
 from hppflow.report.surrogate.tables import Found, name_of
+from hppflow.report.whole import (
+    Report,
+    table_part,
+)
 from hppflow.report.workbook.cells import Book, Entry, headers
-from hppflow.runs.analysis import stored_result
 from hppflow.runs.folder import RunFolder
+from hppflow.runs.stored import (
+    finished_result,
+)
 
 _COLOURS = {
     "linear_step": FAINT,
@@ -23,26 +28,20 @@ _COLOURS = {
 _SIZES = ("wind_mw", "solar_mw", "battery_mw", "battery_hours")
 
 
-def write(run: RunFolder) -> None:
-    """Write `report.html` and `report.xlsx`."""
-    with stored_result(run) as stored:
-        found = stored["test"] or stored["training"]
-        charts = [_learning_curve(found)] if found.get("learning_curve") else []
-        charts += [_errors(found)] if tables.tested(found) else []
-        refused = "A plant or a price outside this range is refused."
-        brief = "Each network was trained briefly, and the best of each kind in full."
-        sections = (
-            ("errors", "Errors", charts, "", tables.score_table(found)),
-            ("range", "Training range", (), refused, tables.range_table(found)),
-            ("search", "Search", (), brief, tables.search_table(stored["training"])),
-        )
-        parts = [
-            Part(name, title, "analysis/part.html", drawn, {"note": note, "listing": listing})
-            for name, title, drawn, note, listing in sections
-        ]
-        lead = {"answer": tables.answer(found), "basis": tables.basis(found), "headline": []}
-        no_base_case: dict[str, object] = {"metrics": {}, "design": {}}
-        write_analysis(run, found | no_base_case, lead, parts, partial(_add_sheets, found))
+def report(run: RunFolder) -> Report:
+    stored = finished_result(run)
+    found = stored["test"] or stored["training"]
+    charts = [_learning_curve(found)] if found.get("learning_curve") else []
+    charts += [_errors(found)] if tables.tested(found) else []
+    refused = "A plant or a price outside this range is refused."
+    brief = "Each network was trained briefly, and the best of each kind in full."
+    parts = [
+        table_part("errors", "Errors", tables.score_table(found), charts=charts),
+        table_part("range", "Training range", tables.range_table(found), refused),
+        table_part("search", "Search", tables.search_table(stored["training"]), brief),
+    ]
+    lead = {"answer": tables.answer(found), "basis": tables.basis(found)}
+    return analysis_report(run, found, lead, parts, partial(_add_sheets, found))
 
 
 def _learning_curve(found: Found) -> Chart:

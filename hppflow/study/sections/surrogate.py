@@ -1,5 +1,0 @@
-"""The study's `surrogate` keys."""
-
-from hppflow.surrogates.params import SurrogateParams
-
-__all__ = ["SurrogateParams"]

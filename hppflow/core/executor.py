@@ -1,11 +1,17 @@
 """How work fans out. Jobs are handed an executor and never learn where it runs."""
 
+import math
 from collections import deque
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from hppflow.core.errors import HppflowError
+
+Task = tuple[Callable[..., Any], *tuple[Any, ...]]
+"""A function and its arguments."""
+Key = TypeVar("Key", bound=Hashable)
+Item = TypeVar("Item")
 
 
 class WorkerLost(HppflowError):
@@ -66,3 +72,24 @@ class InlineExecutor:
             except Exception as error:
                 outcome = Outcome(key, error=error)
             yield outcome
+
+
+def gather(
+    executor: Executor,
+    tasks: Mapping[Key, Task],
+    on_done: Callable[[int], None] = lambda count: None,
+) -> dict[Key, Any]:
+    """Each task's result, in the tasks' order. `on_done` hears how many have arrived."""
+    for key, task in tasks.items():
+        executor.submit(key, *task)
+    done = {}
+    for outcome in executor.completed():
+        done[outcome.key] = outcome.result()
+        on_done(len(done))
+    return {key: done[key] for key in tasks}
+
+
+def dealt(items: Sequence[Item], workers: int, most: int) -> list[list[Item]]:
+    """Batches of equal size and at `most` items, and enough of them for every worker."""
+    count = min(max(workers, math.ceil(len(items) / most)), len(items))
+    return [list(items[first::count]) for first in range(count)]

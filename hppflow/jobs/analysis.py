@@ -1,12 +1,12 @@
 """What analyses share: the design that they look at, and tasks that are kept."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from hppflow.core.design import SIZES, Design
-from hppflow.core.executor import Executor
+from hppflow.core.executor import Executor, Task
 from hppflow.core.progress import Progress, silent
 from hppflow.jobs.evaluate import fixed_design
 from hppflow.jobs.evaluations import Evaluations, Record
@@ -18,9 +18,6 @@ from hppflow.search.optimiser import Search
 from hppflow.search.settings import Effort
 from hppflow.study.prepare import Prepared
 from hppflow.study.space import DesignSpace
-
-Task = tuple[Callable[..., Any], *tuple[Any, ...]]
-"""A function whose result is plain data, and its arguments."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +41,7 @@ class Workplace:
             self.run.note_progress(stage)
 
     def do(self, stage: str, tasks: Mapping[str, Task]) -> dict[str, Any]:
-        """Each task's result by name. A stored one is not done again."""
+        """Each task's result, which must be plain data. A stored one is not done again."""
         done = {r["task"]: r["result"] for r in self.stored("task") if r["task"] in tasks}
         self.note(stage, len(done), len(tasks))
         for name, (function, *args) in tasks.items():

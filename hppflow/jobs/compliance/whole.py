@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from hppflow.core.design import SIZES, Design
+from hppflow.core.executor import Task
 from hppflow.core.files import write_text
 from hppflow.core.result import Result
-from hppflow.jobs.analysis import Task, Workplace
+from hppflow.jobs.analysis import Workplace
 from hppflow.jobs.audit import audit_folder
 from hppflow.jobs.compliance.cheapest import Pool, design_of
 from hppflow.jobs.compliance.comparison import by_strategy, cut_down, mix_name

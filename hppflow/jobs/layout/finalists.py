@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 from hppflow.core.arrays import Floats
 from hppflow.core.design import Design
 from hppflow.core.errors import HppflowError, InputError
-from hppflow.core.executor import Executor
+from hppflow.core.executor import Executor, Task, gather
 from hppflow.core.parcel import Parcel
 from hppflow.core.progress import Progress
 from hppflow.jobs.layout.searching import Effort, Ledger, Trail, explore
@@ -170,13 +170,12 @@ def _polished(
     for turn in range(len(own["scores"]), _POLISH_ROUNDS):
         bench.run.note_progress(stage)
         share = len(range(turn, moves, _POLISH_ROUNDS))
-        for n, plan in enumerate(current()):
-            bench.executor.submit(
-                (name, turn, n), polish, shared, plan, share, (bench.seed, n, turn)
-            )
-        done = {outcome.key[2]: outcome.result() for outcome in bench.executor.completed()}
-        own["turbines"] = [done[n][0] for n in sorted(done)]
-        own["scores"].append([done[n][1] for n in sorted(done)])
+        tasks: dict[int, Task] = {
+            n: (polish, shared, plan, share, (bench.seed, n, turn))
+            for n, plan in enumerate(current())
+        }
+        own["turbines"], scores = zip(*gather(bench.executor, tasks).values(), strict=True)
+        own["scores"].append(list(scores))
         bench.run.write_json(POLISH, stored)
         bench.progress(stage, turn + 1, _POLISH_ROUNDS)
     return current(), own["scores"]
@@ -189,6 +188,7 @@ def _judge(
     land, wind, stage = plant.problem.land, plant.wind, "scoring by PyWake"
     bench.run.note_progress(stage)
     plans = [replace(plan, turbines=plan.turbines.round(3)) for plan, _, _ in entries]
+    tasks: dict[int, Task] = {}
     for n, plan in enumerate(plans):
         rows = row_lines(land, plan.field)
         if broken := breaches(
@@ -196,11 +196,8 @@ def _judge(
         ):
             raise HppflowError(f"a layout failed its last check ({broken[0]}). Please report this.")
         if wind and len(plan.turbines):
-            bench.executor.submit(n, wakes.simulate, wind.turbine, plan.turbines, wind.rose)
-    simulated = {}
-    for outcome in bench.executor.completed():
-        simulated[outcome.key] = outcome.result()
-        bench.progress(stage, len(simulated), len(plans))
+            tasks[n] = (wakes.simulate, wind.turbine, plan.turbines, wind.rose)
+    simulated = gather(bench.executor, tasks, lambda done: bench.progress(stage, done, len(plans)))
     found = []
     for n, (plan, (_, values, polished)) in enumerate(zip(plans, entries, strict=True)):
         loss, each = simulated.get(n, (None, np.empty(0)))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hppflow.core.arrays import Floats
-from hppflow.core.executor import Executor
+from hppflow.core.executor import Executor, dealt
 from hppflow.layout.plan import PRIOR_DEVIATION, PRIOR_MEAN
 from hppflow.layout.scoring import Score, score_batch
 from hppflow.search.gaussian import GaussianSearch, Method
@@ -72,12 +72,12 @@ class Ledger:
         found = [self._scores.pop((name, first + n, *row), None) for n, row in enumerate(rows)]
         missing = [n for n, score in enumerate(found) if score is None]
         self.reused += len(rows) - len(missing)
-        tasks = min(max(executor.workers, math.ceil(len(missing) / _BATCH)), len(missing))
-        for task in range(tasks):
-            executor.submit((name, first, task), score_batch, problem, values[missing[task::tasks]])
+        batches = dealt(missing, executor.workers, _BATCH)
+        for task, batch in enumerate(batches):
+            executor.submit((name, first, task), score_batch, problem, values[batch])
         for outcome in executor.completed():
             records = []
-            for n, score in zip(missing[outcome.key[2] :: tasks], outcome.result(), strict=True):
+            for n, score in zip(batches[outcome.key[2]], outcome.result(), strict=True):
                 found[n] = _rounded(score)
                 records.append(
                     {"search": name, "n": first + n, "values": rows[n], "scores": found[n]}

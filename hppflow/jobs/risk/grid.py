@@ -9,8 +9,9 @@ import numpy as np
 
 from hppflow.core.arrays import Floats
 from hppflow.core.design import Design
+from hppflow.core.executor import Task
 from hppflow.core.result import QUICK_METHODS, Result
-from hppflow.jobs.analysis import Task, Workplace
+from hppflow.jobs.analysis import Workplace
 from hppflow.lifetime.case import Case
 from hppflow.lifetime.evaluate import evaluate
 from hppflow.lifetime.operators import method_for

@@ -8,8 +8,9 @@ import numpy as np
 
 from hppflow.core.arrays import Floats
 from hppflow.core.errors import InputError
+from hppflow.core.executor import Task
 from hppflow.core.stores import array_hash
-from hppflow.jobs.analysis import Task, Workplace
+from hppflow.jobs.analysis import Workplace
 from hppflow.jobs.surrogate.plan import Plan, batches, simulate_training_plants
 from hppflow.jobs.surrogate.training import timed_fit
 from hppflow.plant.generation import generate_wind

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hppflow.jobs.analysis import Task, Workplace
+from hppflow.core.executor import Task, gather
+from hppflow.jobs.analysis import Workplace
 from hppflow.jobs.surrogate.plan import Plan, batches, simulate_training_plants
 from hppflow.runs.folder import RunFolder
 from hppflow.runs.stored import write_result
@@ -34,16 +35,7 @@ def train(prepared: Prepared, plan: Plan, place: Workplace, run: RunFolder) -> d
         kind: p.networks[int(np.argmin([each["squared_error"] for each in found]))]
         for kind, found in tried.items()
     }
-    fitted: dict[Kind, tuple[Regressor, float]] = {}
-    for kind in reversed(KINDS):
-        network = chosen.get(kind, p.networks[0])  # a linear fit ignores it
-        task = kind, lessons, plan.fitted_plants, network, p.samples, plan.seed
-        place.executor.submit(kind, timed_fit, *task)
-    place.note("fitting the surrogates", 0, len(KINDS))
-    for outcome in place.executor.completed():
-        fitted[outcome.key] = outcome.result()
-        place.note("fitting the surrogates", len(fitted), len(KINDS))
-
+    fitted = _fit(plan, place, lessons, chosen)
     errors = _validation_errors(plan, place, [fitted[kind][0] for kind in KINDS])
     regressors, models = {}, {}
     for kind, by_weight in zip(KINDS, errors, strict=True):
@@ -77,6 +69,20 @@ def train(prepared: Prepared, plan: Plan, place: Workplace, run: RunFolder) -> d
     }
     write_result(run, {"training": found, "test": None})
     return found
+
+
+def _fit(
+    plan: Plan, place: Workplace, lessons: Any, chosen: dict[Kind, Network]
+) -> dict[Kind, tuple[Regressor, float]]:
+    """All four in full, the slowest first. A linear fit ignores its network."""
+    p, stage = plan.p, "fitting the surrogates"
+    networks = dict.fromkeys(reversed(KINDS), p.networks[0]) | chosen
+    tasks: dict[Kind, Task] = {
+        kind: (timed_fit, kind, lessons, plan.fitted_plants, network, p.samples, plan.seed)
+        for kind, network in networks.items()
+    }
+    place.note(stage, 0, len(tasks))
+    return gather(place.executor, tasks, lambda done: place.note(stage, done, len(tasks)))
 
 
 def timed_fit(
@@ -117,10 +123,11 @@ def _validation_errors(
     plan: Plan, place: Workplace, regressors: list[Regressor]
 ) -> list[list[float]]:
     """Revenue NRMSE on the validation plants, by regressor and weight of the store."""
-    bench, tasks = place.executor.share(plan.bench), plan.training_plants()[plan.fitted_plants :]
-    for name, plants in batches(tasks).items():
-        place.executor.submit(name, validate, bench, plants, regressors)
+    bench, unfitted = place.executor.share(plan.bench), plan.training_plants()[plan.fitted_plants :]
+    tasks: dict[str, Task] = {
+        name: (validate, bench, plants, regressors) for name, plants in batches(unfitted).items()
+    }
     place.note("choosing the best", 0, 1)
-    done = {outcome.key: outcome.result() for outcome in place.executor.completed()}
-    real, sales = zip(*(plant for name in sorted(done) for plant in done[name]), strict=True)
+    done = gather(place.executor, tasks).values()
+    real, sales = zip(*(plant for batch in done for plant in batch), strict=True)
     return [[nrmse(each, real) for each in own] for own in np.moveaxis(np.array(sales), 0, -1)]

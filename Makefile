@@ -20,14 +20,9 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 	$(BIN)/mkdocs build --quiet --site-dir build/site
 
+# BENCH takes options, such as BENCH=--quick.
 bench: $(VENV)/.installed-dev $(PEER)/.installed $(HOPP)/.installed
-	$(BIN)/python benchmarks/evaluation.py --peer $(PEER)/bin/python
-	$(BIN)/python benchmarks/search.py
-	$(BIN)/python benchmarks/contracts.py
-	$(BIN)/python benchmarks/bid.py --peer $(PEER)/bin/python
-	$(BIN)/python benchmarks/operate.py --peer $(PEER)/bin/python
-	$(BIN)/python benchmarks/following.py --peer $(HOPP)/bin/python
-	$(BIN)/python benchmarks/layout.py speed --hopp $(HOPP)/bin/python
+	$(BIN)/python -m benchmarks --hydesign $(PEER)/bin/python --hopp $(HOPP)/bin/python $(BENCH)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "hppflow needs Python 3.11 or later")'

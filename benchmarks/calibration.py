@@ -1,7 +1,7 @@
 """Errors of `calibrate` on real measurements, and how well it finds what was planted.
 
-    python benchmarks/calibration.py real FOLDER [--out RUNS]
-    python benchmarks/calibration.py planted
+    python -m benchmarks.calibration real FOLDER [--out RUNS]
+    python -m benchmarks.calibration planted
 
 docs/calibration.md names the files that FOLDER must hold, and where they come from.
 """

@@ -1,52 +1,32 @@
 """How a campaign grows with its sites, and how a screening compares with full effort.
 
-    python benchmarks/campaign.py scale [--sites 100 1000]
-    python benchmarks/campaign.py screen [--keep FOLDER]
+    python -m benchmarks.campaign scale [--sites 100 1000]
+    python -m benchmarks.campaign screen [--keep FOLDER]
 
 `scale` runs on a synthetic cube, at small effort and then on 25 cells at the screening's own.
 `screen` sizes the European examples both ways; `--keep` stores the full run for next time.
 """
 
 import argparse
-import json
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
-import yaml
-from cubes import write_month
-from measure import Measured, run_measured
 
 import hppflow
-
-EUROPE = Path(__file__).parent.parent / "workflows" / "europe.yaml"
-SMALL_EFFORT = {"assumptions.finance.life_years": 2, "search.max_evaluations": 12}
-
-
-def run_campaign(file: Path, out: Path, *flags: str) -> tuple[Measured, dict]:
-    command = [sys.executable, "-m", "hppflow", "campaign", str(file), "--out", str(out), *flags]
-    run = run_measured([*command, "--workers=2", "--json"])
-    return run, json.loads(run.stdout)
+from benchmarks.measure import run_job
+from benchmarks.parts.sizing import EUROPE
+from benchmarks.synthetic import SMALL_EFFORT, write_campaign, write_cube
 
 
 def scale(counts: list[int], folder: Path) -> None:
-    months = pd.period_range("2012-01", "2012-12", freq="M")
-    hppflow.ingest_weather(
-        [write_month(folder, month, 42) for month in months], folder / "cube.zarr"
-    )
+    write_cube(folder, [*counts, 25])
     print("| Sites | Effort | CPU s a site | Workers busy | Driver, MB | Files | Report, MB |")
     print("|---|---|---|---|---|---|---|")
     for count, effort in [*((count, SMALL_EFFORT) for count in counts), (25, {})]:
-        columns = min(round(count**0.5), 25)
-        rows = -(-count // columns)
-        box = [25, 80.25, 25 - 0.25 * (rows - 1), 80.25 - 0.25 * (columns - 1)]
-        campaign = {"study": "example:india-good-solar", "set": effort, "effort": "screen"}
-        campaign["sites"] = {"cube": {"path": "cube.zarr", "box": box}}
-        (folder / "campaign.yaml").write_text(yaml.safe_dump(campaign))
         out = folder / f"run-{count}-{len(effort)}"
-        run, found = run_campaign(folder / "campaign.yaml", out)
+        run = run_job("campaign", write_campaign(folder, count, effort), out)
+        found = run.answer
         cells = [
             str(len(found["sites"])),
             "small" if effort else "screen",
@@ -60,8 +40,9 @@ def scale(counts: list[int], folder: Path) -> None:
 
 
 def screen(keep: Path, folder: Path) -> None:
-    run, screened = run_campaign(EUROPE, folder / "screen")
-    _, full = run_campaign(EUROPE, keep / "full", "--set=effort=full")
+    run = run_job("campaign", EUROPE, folder / "screen")
+    screened = run.answer
+    full = hppflow.campaign(EUROPE, keep / "full", changes={"effort": "full"}).to_dict()
     ours, best = (
         np.array([site["metrics"]["npv_over_capex"] for site in found["sites"]])
         for found in (screened, full)

@@ -1,6 +1,6 @@
 """Each contract over a whole year of real weather: the kernel beside the LP and a rolling horizon.
 
-    python benchmarks/contracts.py [--step-minutes 30]
+    python -m benchmarks.contracts [--step-minutes 30]
 
 The Indian contracts sell excess at the synthetic prices of example:india-fdre. The European ones
 use the simulated prices of denmark-good-wind, lowered so that one step in twenty is negative.

@@ -1,6 +1,6 @@
 """The balancer in real time, against the simulated plant, while the planner never rests.
 
-    python benchmarks/control.py [--minutes 10]
+    python -m benchmarks.control [--minutes 10]
 
 A new 48-hour plan is asked for as soon as the last has arrived, which is far more often than a
 plant needs. The figures are of the wall clock, so they depend on what else the machine does.

@@ -1,7 +1,7 @@
 """Co-sizing: the time that each solver takes, and whether its answer helps the search.
 
-python benchmarks/cosize.py solvers [EXAMPLE ...]
-python benchmarks/cosize.py start [EXAMPLE ...]
+python -m benchmarks.cosize solvers [EXAMPLE ...]
+python -m benchmarks.cosize start [EXAMPLE ...]
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Ingest's time and memory, and the time to read one site, on synthetic monthly ERA5 files.
 
-    python benchmarks/cubes.py [--side 40] [--years 10] [--workers 2] [--folder SCRATCH]
+    python -m benchmarks.cubes [--side 40] [--years 10] [--workers 2] [--folder SCRATCH]
 
 The full size needs 10 GB in the scratch folder, which is emptied afterwards.
 """
@@ -8,75 +8,32 @@ The full size needs 10 GB in the scratch folder, which is emptied afterwards.
 import argparse
 import importlib.util
 import json
-import resource
 import shutil
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import psutil
 import xarray as xr
 
-from hppflow.api.weather import extract_weather
+from benchmarks.measure import run_hppflow
+from benchmarks.synthetic import AXES, write_month
+from hppflow import extract_weather
 
 FIRST_YEAR = 2008
-AXES = ("valid_time", "latitude", "longitude")
-
-
-def write_month(folder: Path, month: pd.Period, side: int) -> Path:
-    """Noise about plausible means. The file is not compressed, which is xarray's best case."""
-    rng = np.random.default_rng(month.ordinal)
-    stamps = pd.date_range(month.start_time, periods=24 * month.days_in_month, freq="h", unit="s")
-    latitudes, longitudes = 25 - 0.25 * np.arange(side), 70 + 0.25 * np.arange(side)
-    solar_hour = stamps.hour.to_numpy()[:, None, None] - 0.5 + longitudes / 15
-    sun = 3600 * np.maximum(0, np.cos((solar_hour - 12) * np.pi / 12))
-
-    def noise(mean: float, spread: float) -> np.ndarray:
-        # ERA5 is packed to 16 bits.
-        levels = rng.integers(-(2**15), 2**15, (len(stamps), side, side), dtype=np.int16)
-        return mean + np.float32(spread / 2**15) * levels
-
-    fields = {name: (noise(2, 9), "m s**-1") for name in ("u100", "v100", "u10", "v10")}
-    fields |= {"t2m": (noise(298, 10), "K"), "sp": (noise(98_000, 900), "Pa")}
-    fields |= {
-        "ssrd": (sun * noise(750, 200), "J m**-2"),
-        "fdir": (sun * noise(400, 99), "J m**-2"),
-    }
-    variables = {n: (AXES, v.astype("float32"), {"units": u}) for n, (v, u) in fields.items()}
-    data = xr.Dataset(variables, dict(zip(AXES, (stamps, latitudes, longitudes), strict=True)))
-    data.to_netcdf(folder / f"{month}.nc", engine="h5netcdf")
-    return folder / f"{month}.nc"
 
 
 def measure_ingest(files: list[Path], cube: Path, workers: int) -> dict:
     """The command's wall and CPU seconds, and the peak memory of its largest process."""
-    argv = [sys.executable, "-m", "hppflow", "weather", "ingest", *files, "--out", cube]
-    start, cpu_s, peak = time.perf_counter(), {}, 0
-    with psutil.Popen([*argv, "--workers", str(workers)], stdout=subprocess.DEVNULL) as driver:
-        while driver.poll() is None:
-            with suppress(psutil.Error):
-                for process in (driver, *driver.children(recursive=True)):
-                    cpu_s[process.pid] = sum(process.cpu_times()[:2])
-                    peak = max(peak, process.memory_info().rss)
-            time.sleep(0.05)
-        if driver.returncode:
-            raise SystemExit("ingest failed")
-    # Sampling can miss a short peak; the kernel's own record covers processes that were waited for.
-    recorded = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    run = run_hppflow("weather", "ingest", *files, f"--out={cube}", f"--workers={workers}")
     stored = [path.stat().st_size for path in cube.rglob("*") if path.is_file()]
     return {
         "years": len(files) // 12,
-        "wall_s": round(time.perf_counter() - start, 1),
-        "cpu_s": round(sum(cpu_s.values()), 1),
-        "peak_process_mb": round(
-            max(peak, recorded * (1024 if sys.platform == "linux" else 1)) / 1e6
-        ),
+        "wall_s": round(run.wall_s, 1),
+        "cpu_s": round(run.cpu_s, 1),
+        "peak_process_mb": round(run.peak_mb),
         "input_mb": round(sum(path.stat().st_size for path in files) / 1e6),
         "cube_mb": round(sum(stored) / 1e6),
         "cube_files": len(stored),

@@ -1,24 +1,19 @@
 """Measure the layout search.
 
-    python benchmarks/layout.py speed [--hopp PYTHON]
-    python benchmarks/layout.py optimisers [--seeds 7] [--evaluations 10000]
-    python benchmarks/layout.py examples [--workers 2]
-
-`--hopp` names the Python of an environment that has HOPP 3.4.
+python -m benchmarks.layout speed
+python -m benchmarks.layout optimisers [--seeds 7] [--evaluations 10000]
+python -m benchmarks.layout examples [--workers 2]
 """
 
 import argparse
-import json
-import subprocess
-import sys
 import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from measure import run_measured
 
+from benchmarks.measure import run_hppflow
 from hppflow.core.progress import silent
 from hppflow.jobs.layout.brief import read_brief
 from hppflow.jobs.layout.run import Prelude, prelude
@@ -49,19 +44,20 @@ def by_pywake(ready: Prelude, plan: Plan) -> dict[str, float]:
     return appraise(ready.sited.plant, plan, loss).figures
 
 
-def speed(hopp: str | None) -> None:
+def candidates(count: int, seed: int) -> np.ndarray:
+    """Parameters of layouts, drawn as a search draws its first ones."""
+    draws = np.random.default_rng(seed).normal(size=(count, len(PRIOR_MEAN)))
+    return PRIOR_MEAN + PRIOR_DEVIATION * draws
+
+
+def speed() -> None:
     ready = prepared(EXAMPLES[0])
     problem, brief = ready.sited.plant.problem, ready.brief
-    drawn = PRIOR_MEAN + PRIOR_DEVIATION * np.random.default_rng(0).normal(size=(2000, 11))
-    problem.candidate(PRIOR_MEAN)  # compiles
-    started = time.process_time()
-    score_batch(problem, drawn)
-    ours_s = (time.process_time() - started) / len(drawn)
-    print(f"A candidate: {1e3 * ours_s:.2f} CPU ms")
-
-    plans = [problem.plan(values) for values in drawn[:20]]
+    plans = [problem.plan(values) for values in candidates(20, 0)]
     errors = [problem.score(p).wake_loss / by_pywake(ready, p)["wake_loss"] - 1 for p in plans]
-    print(f"Its wake loss against PyWake's, on 20: {min(errors):+.1%} to {max(errors):+.1%}")
+    print(
+        f"The search's wake loss against PyWake's, on 20: {min(errors):+.1%} to {max(errors):+.1%}"
+    )
 
     case, site, year = brief.prepared.case, brief.prepared.inputs.site, brief.prepared.case.years[0]
     for model in ("irradiance", "mismatch"):
@@ -72,15 +68,6 @@ def speed(hopp: str | None) -> None:
         found = flicker.flicker_map(moments, brief.design, rows, problem.land.frame)
         took_s = time.process_time() - started
         print(f"Flicker map, {model}: {took_s:.1f} CPU s; mean loss {found.loss.mean():.4%}")
-
-    if hopp:
-        script = Path(__file__).with_name("hopp_layout_peer.py")
-        with tempfile.TemporaryDirectory() as folder:  # HOPP writes logs where it runs
-            done = subprocess.run(
-                [hopp, script.absolute(), "3"], capture_output=True, check=True, cwd=folder
-            )
-        theirs_s = np.median(json.loads(done.stdout.splitlines()[-1])["seconds"])
-        print(f"HOPP's candidate: {theirs_s:.1f} CPU s, or {theirs_s / ours_s:,.0f} times as long")
 
 
 def optimisers(seeds: int, evaluations: int) -> None:
@@ -123,10 +110,10 @@ def examples(workers: int) -> None:
     for weather, changes in (("India", ()), ("Denmark", DENMARK)):
         for example in EXAMPLES:
             with tempfile.TemporaryDirectory() as folder:
-                command = [sys.executable, "-m", "hppflow", "layout", f"example:{example}"]
-                command += ["--out", folder, "--workers", str(workers), "--json"]
-                measured = run_measured([*command, *(f"--set={change}" for change in changes)])
-            found = json.loads(measured.stdout)
+                flags = f"--out={folder}", f"--workers={workers}", "--json"
+                sets = [f"--set={change}" for change in changes]
+                measured = run_hppflow("layout", f"example:{example}", *flags, *sets)
+            found = measured.answer
             was, now, gains = found["baseline_aep_gwh"], found["best_aep_gwh"], found["gains_gwh"]
             polished = now - found["unpolished"]["aep_gwh"]
             parts = (now - was, gains["wake"], gains["ground_cover"], polished)
@@ -141,13 +128,12 @@ def examples(workers: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["speed", "optimisers", "examples"])
-    parser.add_argument("--hopp")
     parser.add_argument("--seeds", type=int, default=7)
     parser.add_argument("--evaluations", type=int, default=10_000)
     parser.add_argument("--workers", type=int, default=2)
     given = parser.parse_args()
     if given.what == "speed":
-        speed(given.hopp)
+        speed()
     elif given.what == "optimisers":
         optimisers(given.seeds, given.evaluations)
     else:

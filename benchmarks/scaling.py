@@ -1,6 +1,6 @@
 """How evaluations scale with workers, and how many workers one driver can feed.
 
-    python benchmarks/scaling.py [--designs 16] [--lp-years 4] [--repeats 3]
+    python -m benchmarks.scaling [--designs 16] [--lp-years 4] [--repeats 3]
 
 Needs two cores that nothing else uses. Times leave out the start of the workers.
 """

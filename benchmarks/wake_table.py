@@ -1,6 +1,6 @@
 """How far a wake table is from direct PyWake runs, and from HyDesign's table.
 
-    python benchmarks/wake_table.py [--table STORE] [--plants 40] [--hydesign TABLE.csv]
+    python -m benchmarks.wake_table [--table STORE] [--plants 40] [--hydesign TABLE.csv]
 
 The direct runs take none of the table's shortcuts: each has PyWake's own turbine at its real
 size, with cut-in and cut-out, on a layout and at a point that the table has not seen. Of the

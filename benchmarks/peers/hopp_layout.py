@@ -1,4 +1,4 @@
-"""Time HOPP on a few layout candidates. Run by `layout.py` with HOPP's own Python.
+"""Time HOPP on a number of layout `candidates`. Runs in HOPP's own environment.
 
 The plant is that of Tripp et al. (2022) on the circle, in the Texan weather that HOPP ships.
 """
@@ -65,8 +65,8 @@ def main(candidates: int) -> None:
         plant.simulate_power(1)
         seconds.append(time.process_time() - started)
         placed.append(len(plant.wind.value("wind_farm_xCoordinates")))
-    print(json.dumps({"seconds": seconds, "turbines": placed}))
+    print(json.dumps({"cpu_s": seconds, "turbines": placed}))
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main(**json.loads(sys.argv[1]))

@@ -6,6 +6,7 @@ from pathlib import Path
 from hppflow.api.steps import check_fan_out, report_at_end
 from hppflow.cluster.start import open_executor
 from hppflow.core.progress import Progress, silent
+from hppflow.core.rehearsal import rehearsing
 from hppflow.jobs import campaign as job
 from hppflow.jobs import campaign_check
 from hppflow.jobs.campaign import CampaignResult
@@ -14,7 +15,7 @@ from hppflow.jobs.campaign_ledger import Ledger
 from hppflow.lifetime.case import MODEL_VERSION
 from hppflow.operation.dispatch import compile_kernels
 from hppflow.runs.campaign import KIND
-from hppflow.runs.folder import open_run
+from hppflow.runs.folder import check_resumable, open_run, read_run
 from hppflow.study.campaign import load_campaign
 from hppflow.study.load import Changes
 
@@ -37,7 +38,10 @@ def campaign(
     cluster = check_fan_out(workers, cluster, seed)
     loaded = load_campaign(Path(file).expanduser(), changes)
     fingerprints = {"seed": str(seed), "model": str(MODEL_VERSION)}
-    with open_run(Path(out).expanduser(), KIND, fingerprints) as run:
+    out = Path(out).expanduser()
+    if rehearsing() and check_resumable(out, KIND, fingerprints):
+        Ledger(read_run(out), loaded, seed)  # refuses finished rows that have changed
+    with open_run(out, KIND, fingerprints) as run:
         ledger, busy_share = Ledger(run, loaded, seed), None
         job.write_plan(run, loaded)
         if any(job.rows_to_do(loaded, ledger)):

@@ -115,10 +115,12 @@ def ingest_weather(
 
     An interrupted call is resumed by the same call.
     """
+    from hppflow.api.steps import check_fan_out
     from hppflow.cluster.start import open_executor
     from hppflow.jobs import ingest
     from hppflow.runs.folder import open_run, run_path_for
 
+    cluster = check_fan_out(workers, cluster)
     names = [files] if isinstance(files, str | PathLike) else files
     paths, warnings = ingest.find_files(fspath(name) for name in names)
     cube = Path(out).expanduser().absolute() if out else default_cube()
@@ -133,8 +135,7 @@ def ingest_weather(
 
         executor: Executor = InlineExecutor()
         if workers is not None or cluster or not small:
-            config = Path(cluster) if cluster else None
-            executor = stack.enter_context(open_executor(workers, config, run, progress))
+            executor = stack.enter_context(open_executor(workers, cluster, run, progress))
         done = ingest.ingest(paths, cube, executor, report)
     return replace(done, warnings=(*warnings, *done.warnings))
 

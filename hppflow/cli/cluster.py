@@ -11,6 +11,7 @@ import typer
 
 from hppflow.cli.common import JsonOption, RunArgument, print_json, print_pairs, say
 from hppflow.core.errors import HppflowError, InputError, suggest
+from hppflow.core.rehearsal import rehearse
 
 if TYPE_CHECKING:
     from hppflow.jobs.status import RunStatus
@@ -20,7 +21,8 @@ Words = Annotated[
     list[str] | None, typer.Argument(metavar="-- COMMAND...", help="An hppflow command.")
 ]
 
-_HEADLINES = ("npv_over_capex", "npv", "irr", "lcoe", "break_even_price")
+_RESUME_WITHOUT_WORKERS = ("weather fetch", "control")
+_HEADLINES = ("bid_tariff", "npv_over_capex", "npv", "irr", "lcoe", "break_even_price")
 _REASONS = {
     "Priority": "others are ahead",
     "Resources": "waiting for free nodes",
@@ -130,9 +132,9 @@ def _parse(context: typer.Context, words: list[str]) -> tuple[list[str], Any]:
         raise InputError(error.format_message(), cure, place=" ".join(names)) from None
 
 
-def _understand(context: typer.Context, words: list[str]) -> "Command":
-    from hppflow.jobs.precheck import check_inputs
+def _understand(context: typer.Context, words: list[str], file: Path) -> "Command":
     from hppflow.jobs.submit import Command
+    from hppflow.runs.folder import run_path_for
 
     names, parsed = _parse(context, words)
     # Options go by their flag, and arguments by their name in the help, such as STUDY.
@@ -141,17 +143,33 @@ def _understand(context: typer.Context, words: list[str]) -> "Command":
         for param in parsed.command.params
     }
     given = {name: parsed.params.get(param.name) for name, param in params.items()}
-    check_inputs(names, given)
-    out, cluster = (given.get(flag) and str(given[flag]) for flag in ("--out", "--cluster"))
-    out_is_run = "--out" in params and params["--out"].metavar == "RUN"
-    resumes, fans_out = "--out" in given, "--cluster" in given
-    return Command(names, out, out_is_run, resumes, fans_out, given.get("--workers"), cluster)
+    workers, cluster = given.get("--workers"), given.get("--cluster")
+    if "--cluster" in given:
+        if workers is None and cluster is None:
+            cluster, at = file, len(names)
+            words = [*words[:at], f"--cluster={file.absolute()}", *words[at:]]
+        run = rehearse(lambda: _run(context, words))
+        resumes = run is not None
+    else:
+        from hppflow.api.precheck import check_inputs
+
+        check_inputs(names[0], given)
+        run = Path(given["--out"]).expanduser() if given.get("--out") else None
+        if run and params["--out"].metavar != "RUN":
+            run = run_path_for(run)
+        resumes = " ".join(names) in _RESUME_WITHOUT_WORKERS
+    return Command(words, names, run and str(run), resumes, workers, cluster and str(cluster))
 
 
-def check(context: typer.Context, command: Words = None) -> None:
-    """Print what a command is, or why it would be refused."""
+def _run(context: typer.Context, words: list[str] | None) -> None:
+    if code := context.find_root().command.main(words, prog_name="hppflow", standalone_mode=False):
+        raise HppflowError(f"the command ended with exit code {code}; see its output.")
+
+
+def check(context: typer.Context, file: Path, command: Words = None) -> None:
+    """Print what a command is, given the cluster file of `submit`, or why it would be refused."""
     try:
-        print_json(asdict(_understand(context, command or [])))
+        print_json(asdict(_understand(context, command or [], file)))
     except InputError as error:
         print_json({"refusal": [error.cause, error.cure, error.file, error.place]})
 
@@ -161,13 +179,7 @@ def drive(context: typer.Context, folder: Path, token: str, command: Words = Non
     from hppflow.cluster.ledger import Launch
     from hppflow.jobs import batch
 
-    def run_command() -> None:
-        root = context.find_root().command
-        code = root.main(command, prog_name="hppflow", standalone_mode=False)
-        if code:
-            raise HppflowError(f"the command ended with exit code {code}; see its output.")
-
-    batch.drive(Launch(folder, token), run_command)
+    batch.drive(Launch(folder, token), lambda: _run(context, command))
 
 
 def register(app: typer.Typer) -> None:

@@ -21,6 +21,7 @@ from hppflow.cluster.signals import StopRequest, on_stop_signals
 from hppflow.core.errors import InputError, import_extra
 from hppflow.core.executor import Executor
 from hppflow.core.progress import Progress, silent
+from hppflow.core.rehearsal import end_rehearsal
 
 if TYPE_CHECKING:
     from hppflow.cluster.pool import Pool
@@ -46,6 +47,7 @@ def open_executor(
     SIGTERM, SIGUSR1 and SIGHUP raise `Interrupted` from `completed()`, or else as the block ends.
     """
     config = choose_cluster(workers, cluster)
+    end_rehearsal()
 
     from hppflow.cluster.executor import DaskExecutor
 

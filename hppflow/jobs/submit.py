@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from hppflow.cluster import ledger, scripts, slurm
-from hppflow.cluster.config import LocalConfig, SlurmConfig, choose_cluster, read_cluster
+from hppflow.cluster.config import LocalConfig, SlurmConfig, read_cluster
 from hppflow.cluster.ledger import Launch
 from hppflow.core.errors import HppflowError, InputError, import_extra
 from hppflow.runs.folder import DRIVER_FOLDER, check_free, now_utc, run_path_for, withdraw_cancel
@@ -27,13 +27,13 @@ _WATCH_S = 40.0
 class Command:
     """What the command line makes of a submitted command."""
 
+    words: list[str]
+    """With the cluster file of `submit`, if the command takes one and has no workers of its own."""
     names: list[str]
     """Such as `tables`, `build`, `wakes`."""
-    out: str | None
-    out_is_run: bool
+    run: str | None
     resumes: bool
-    """Whether it stores its work, as the commands that have an --out do."""
-    fans_out: bool
+    """Whether it stores its work as it goes."""
     workers: int | None
     cluster: str | None
 
@@ -63,19 +63,18 @@ def submit(words: Sequence[str], file: Path, dry_run: bool) -> Submission:
     if not isinstance(config, SlurmConfig):
         cure = "Give a file of `kind: slurm`, or run the command itself with this --cluster."
         raise InputError(f"a cluster of kind {config.kind} has no queue", cure, file, "kind")
-    words = list(words[1:] if words and words[0] == "hppflow" else words)
-    command = _understand(words)
-    workers_file = Path(command.cluster or file)
-    if command.fans_out and command.workers is None and command.cluster is None:
-        words.insert(len(command.names), f"--cluster={file.absolute()}")
-    workers = None
-    if command.fans_out:
-        workers = choose_cluster(command.workers, None if command.workers else workers_file)
+    command = _understand(words[1:] if words and words[0] == "hppflow" else words, file)
+    words = command.words
+    workers_file = Path(command.cluster or file).expanduser()
+    workers = read_cluster(workers_file) if command.cluster else None
+    if command.workers:
+        workers = LocalConfig(workers=command.workers)
 
     if getattr(workers, "dashboard_port", None) and config.python == sys.executable:
         import_extra("bokeh", "dashboard")
 
-    run = _run_path(command)
+    stamped = "-".join([*command.names, time.strftime("%Y%m%d-%H%M%S")])
+    run = Path(command.run) if command.run else run_path_for(Path(stamped))
     check_free(run)
     launch = Launch(run.absolute() / ledger.FOLDER)
     local_workers = (workers.workers or 0) if isinstance(workers, LocalConfig) else 0
@@ -101,14 +100,14 @@ def submit(words: Sequence[str], file: Path, dry_run: bool) -> Submission:
     return Submission(job_id, run, launch.driver_log, launch.driver_output, texts)
 
 
-def _understand(words: Sequence[str]) -> Command:
-    """Have the command line parse the command and read its inputs, without running it."""
+def _understand(words: Sequence[str], file: Path) -> Command:
+    """Have the command line parse the command and check its inputs, without doing its work."""
     if not words:
         cure = "Put it last, as in: submit --cluster slurm.yaml -- size study.yaml --out run"
         raise InputError("there is no command to submit", cure)
     try:
         done = subprocess.run(
-            [sys.executable, "-P", "-m", "hppflow", "_check", "--", *words],
+            [sys.executable, "-P", "-m", "hppflow", "_check", "--", str(file), *words],
             stdin=subprocess.DEVNULL,
             capture_output=True,
             timeout=_CHECK_TIMEOUT_S,
@@ -119,19 +118,13 @@ def _understand(words: Sequence[str]) -> Command:
         ) from None
     if done.returncode:
         said = done.stderr.decode(errors="replace").strip()
+        if done.returncode == InputError.exit_code:
+            raise InputError(said.rpartition("error: ")[2])
         raise HppflowError(f"`hppflow {shlex.join(words)}` could not be checked: {said}")
     answer = json.loads(done.stdout.splitlines()[-1])
     if "refusal" in answer:
         raise InputError(*answer["refusal"])
     return Command(**answer)
-
-
-def _run_path(command: Command) -> Path:
-    if command.out is None:
-        stamp = time.strftime("%Y%m%d-%H%M%S")
-        return run_path_for(Path("-".join([*command.names, stamp])))
-    out = Path(command.out).expanduser()
-    return out if command.out_is_run else run_path_for(out)
 
 
 def _queue(launch: Launch, texts: dict[str, str], note: dict[str, Any], account: str | None) -> str:

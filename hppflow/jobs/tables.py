@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import asdict, dataclass, replace
 from importlib import metadata
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -149,7 +150,8 @@ def _provenance(recipe: Params) -> dict[str, Any]:
 @contextmanager
 def _open_build(out: Path, kind: str, recipe: Params) -> Iterator[RunFolder]:
     _check_replaceable(out, kind, recipe)
-    import_extra("py_wake", "tables")
+    if not find_spec("py_wake"):  # only the workers need spend seconds on importing it
+        import_extra("py_wake", "tables")
     fingerprints = _dotted(recipe.model_dump(mode="json")) | {
         "the version of PyWake": metadata.version("py_wake"),
         "the version of hppflow's method": str(METHOD_VERSION),

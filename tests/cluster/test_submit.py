@@ -13,6 +13,7 @@ from hppflow.cluster import ledger, slurm
 from hppflow.core.errors import HppflowError
 from hppflow.jobs import batch
 from tests.cluster.helpers import write_cluster, write_slurm
+from tests.studies import profile_study
 
 AWKWARD = """a b;$(touch hacked)`touch hacked` 'q' "d" %j \\ #"""
 BUILD = ("tables", "build", "turbines")
@@ -62,9 +63,6 @@ def test_a_command_with_its_own_workers_gets_cores_and_no_cluster_file(cli, tmp_
     [
         ([], "there is no command"),
         (["tabels"], "Did you mean 'tables'?"),
-        ([*BUILD, "--out", "t", "--wrokers", "2"], "No such option: --wrokers"),
-        ([*BUILD, "--out", "t", "--recipe", "lost.yaml"], "lost.yaml"),
-        (["size", "example:india-good-wind", "--out=r", "--set=grid.exprot_mw=1"], "'export_mw'?"),
     ],
 )
 def test_a_mistake_in_the_command_is_refused_at_once(cli, tmp_path, words, said):
@@ -88,6 +86,49 @@ def test_without_sbatch_nothing_is_written(cli, tmp_path, monkeypatch):
 def test_a_folder_that_is_no_run_is_refused_untouched(cli, tmp_path, command):
     assert "there is no run here" in cli(command, tmp_path).refusal
     assert not list(tmp_path.iterdir())
+
+
+class TestUnderstanding:
+    """What `submit` learns of a command from a process of its own; here, from this one."""
+
+    @pytest.fixture
+    def understand(self, cli, tmp_path):
+        file = write_slurm(tmp_path)
+        profile_study(tmp_path, assumptions={"preset": "europe", "finance": {"life_years": 1}})
+        before = sorted(tmp_path.iterdir())
+        yield lambda line: cli("_check", "--", file, *line.split()).json
+        assert sorted(tmp_path.iterdir()) == before
+
+    @pytest.mark.parametrize(
+        ("line", "run", "resumes"),
+        [
+            ("surrogate train study.yaml --out models", "models", True),
+            ("risk study.yaml --out run", "run", True),
+            ("risk study.yaml", None, False),
+            ("operate study.yaml --days 2 --out run", "run", False),
+            ("weather fetch --at 1,2 --years 2020 --out era5", "era5.run", True),
+        ],
+    )
+    def test_only_a_command_that_stores_its_work_may_requeue(self, understand, line, run, resumes):
+        found = understand(line)
+        assert (found["run"], found["resumes"]) == (run, resumes)
+
+    @pytest.mark.parametrize(
+        ("line", "said"),
+        [
+            ("sensitivity study.yaml --vary grid.exprot_mw=1,2", "export_mw"),
+            ("size study.yaml --out run --set grid.exprot_mw=1", "'export_mw'?"),
+            ("size study.yaml --out run --wrokers 2", "No such option: --wrokers"),
+            ("tables build wakes --out t --recipe lost.yaml", "lost.yaml"),
+            ("bid study.yaml --out run", "no tariff to bid"),
+            ("size study.yaml --out run --seed -1", "seed"),
+            ("campaign study.yaml", "needs a run folder"),
+            ("weather ingest lost.nc", "lost.nc"),
+            ("cosize study.yaml --set market.price=lost.csv", "lost.csv"),
+        ],
+    )
+    def test_the_command_refuses_what_it_would_on_a_node(self, understand, line, said):
+        assert said in str(understand(line)["refusal"])
 
 
 class TestDriver:

@@ -13,6 +13,7 @@ import hppflow
 from hppflow.api import campaign as api
 from hppflow.api import sizing as sizing_api
 from hppflow.core.executor import InlineExecutor
+from hppflow.core.rehearsal import rehearse
 from hppflow.jobs import campaign as driver
 from hppflow.jobs import site_sizing
 from hppflow.runs.folder import read_run
@@ -102,7 +103,7 @@ def test_added_sites_cost_only_themselves_and_a_bad_one_only_its_row(cli, finish
     done = cli("campaign", *flags)
     found = json.loads(done.out)
     assert done.code == 1
-    assert "4 of 14 sizings failed" in done.err
+    assert "4 of 14 sizings failed:\n  lost, cheap and 1 more: " in done.err
     assert found["sites"][:8] == finished[1]["sites"]
     assert [site["status"] for site in found["sites"][8:]] == ["ok"] * 2 + ["failed"] * 4
     assert "gone.csv" in found["sites"][10]["cause"]
@@ -119,6 +120,8 @@ def test_a_finished_site_with_other_inputs_is_refused_by_name(cli, project):
     flags = [project / "campaign.yaml", "--out", project / "run"]
     assert "grid.export_mw" in cli("campaign", *flags, "--set", "grid.export_mw=7").refusal
     assert "seed" in cli("campaign", *flags, "--seed", 1).refusal
+    with pytest.raises(hppflow.InputError, match=r"grid\.export_mw"):  # as `submit` finds out
+        rehearse(lambda: hppflow.campaign(flags[0], flags[2], changes={"grid.export_mw": 7}))
     (project / "prices.csv").write_text((project / "prices.csv").read_text().replace(",", "\t"))
     assert cli("campaign", *flags).code == 0
     assert (

@@ -158,6 +158,13 @@ def test_bad_files_are_refused_and_leave_no_cube(cube_of, tmp_path, spoil, messa
     assert not (tmp_path / "cube.zarr").exists()
 
 
+def test_a_bad_cluster_file_is_refused_before_anything_is_written(tmp_path):
+    file = write_new(dataset(MARCH, *GRID, WIND), tmp_path / "era5.nc")
+    with pytest.raises(InputError, match=r"lost\.yaml"):
+        ingest_weather(file, tmp_path / "cube.zarr", cluster=tmp_path / "lost.yaml")
+    assert list(tmp_path.iterdir()) == [file]
+
+
 def test_years_variables_and_cells_can_be_added(cube_of):
     cube = cube_of(dataset(DAYS[:24], *GRID, WIND))
     (first,) = open_cube(cube).parts

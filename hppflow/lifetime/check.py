@@ -9,17 +9,14 @@ from hppflow.lifetime.case import Case
 from hppflow.lifetime.operators import lp_operator
 from hppflow.operation.problem import objective, prepare_market
 
-_SMALL_LP_STEPS = 10_000
-
 
 def lp_tasks(years: Sequence[OperatedYear]) -> dict[int, Sequence[OperatedYear]]:
     """The years to check together, by the place of the first.
 
-    A year is one task. A large LP is slow to start and quick to go on from the year before, so
-    then half of the years are, unless they are only two.
+    An LP takes a tenth of the time if it goes on from the year before, so a task is half of the
+    years, unless they are only two. The split ignores the workers, so that the gap does too.
     """
-    large = len(years[0].stamps) > _SMALL_LP_STEPS or len(years[0].terms.obligations) > 1
-    each = max(math.ceil(len(years) / 2), 2) if large else 1
+    each = max(math.ceil(len(years) / 2), 2)
     return {first: years[first : first + each] for first in range(0, len(years), each)}
 
 

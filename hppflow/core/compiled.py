@@ -86,8 +86,8 @@ def inner(function: Function) -> Function:
 
 
 def vectorised(function: Function) -> Function:
-    """As `inner`, but free to reorder sums, so that a loop can take several steps at once."""
-    return _cached(function, no_cpython_wrapper=True, fastmath={"reassoc"})
+    """As `compiled`, but free to reorder sums, so that a loop can take several steps at once."""
+    return _cached(function, nogil=True, fastmath={"reassoc"})
 
 
 def _cached(function: Function, **options: Any) -> Function:

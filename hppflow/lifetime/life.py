@@ -1,12 +1,12 @@
-"""Generate, dispatch and age a design year by year."""
+"""Generate and dispatch any year of a design's life."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hppflow.core.arrays import Floats
 from hppflow.core.design import Design
+from hppflow.core.errors import DesignError
 from hppflow.core.result import OperatedYear
 from hppflow.core.schedule import Schedule
 from hppflow.economics.finance import discount_rate
@@ -15,7 +15,6 @@ from hppflow.lifetime.following import Follower
 from hppflow.lifetime.operators import operator_for
 from hppflow.lifetime.risk import life_weights, quantile_yield
 from hppflow.lifetime.terms import Markets, YearTerms
-from hppflow.operation.ageing import Replacement
 from hppflow.operation.battery import Storage
 from hppflow.operation.fleet import Fleet
 from hppflow.plant.degradation import yearly_losses
@@ -36,7 +35,8 @@ class Plant:
 class LivedYear:
     operated: OperatedYear
     terms: YearTerms
-    bought: tuple[Replacement, ...]
+    damage: float
+    """What the year does to the cells."""
 
 
 def build(case: Case, design: Design, year: DataYear) -> Plant:
@@ -56,46 +56,57 @@ def at_quantile(case: Case, design: Design, plants: list[Plant]) -> Case:
     return replace(case, yield_factor=case.yield_factor * factor, quantile=None)
 
 
-def live(case: Case, design: Design, plants: list[Plant]) -> Iterator[LivedYear]:
-    """Operate each year with its own aged plant, under that year's terms."""
-    life, battery, step_h = case.finance.life_years, case.battery, case.step_h
-    wind_losses = yearly_losses(case.wind.params.degradation, life)
-    solar_losses = yearly_losses(case.solar.degradation, life)
-    fleet = Fleet(battery, life, step_h * len(case.years[0].stamps))
-    markets, stores = Markets(case, design), design.battery_mwh > 0
-    new_mw = [(plant.new_wind_mw + plant.new_solar_mw) * case.yield_factor for plant in plants]
-    operators: dict[int, tuple[YearTerms, Operator]] = {}
-    operate = None
-    for age in range(life):
-        index = age % len(plants)
-        wind_mw = plants[index].wind.aged_mw(wind_losses[age])
-        solar_mw = plants[index].solar.aged_mw(solar_losses[age])
+class Life:
+    """One design's plant, battery and markets. Solvers start from the year operated before."""
+
+    def __init__(self, case: Case, design: Design) -> None:
+        self.stores = design.battery_mwh > 0
+        trades = self.stores and case.years[0].market.import_limit_mw.any()
+        if not (design.builds("wind") or design.builds("solar") or trades):
+            cure = "Give turbines, wind_mw or solar_mw a value above zero."
+            raise DesignError("nothing is built that generates energy", cure, place="design")
+        self.design, self.years = design, case.finance.life_years
+        self.plants = [build(case, design, year) for year in case.years]
+        self.case = case = at_quantile(case, design, self.plants)
+        self.wind_losses = yearly_losses(case.wind.params.degradation, self.years)
+        self.solar_losses = yearly_losses(case.solar.degradation, self.years)
+        self.fleet = Fleet(case.battery, self.years, case.step_h * len(case.years[0].stamps))
+        self._markets = Markets(case, design)
+        self._new_mw = [(p.new_wind_mw + p.new_solar_mw) * case.yield_factor for p in self.plants]
+        self._operators: dict[int, tuple[YearTerms, Operator]] = {}
+        self._latest: Operator | None = None
+
+    def expected_health(self, age: int) -> float:
+        return self.fleet.expected_health(age) if self.stores else 0.0
+
+    def operate(self, age: int, health: float) -> LivedYear:
+        """The year of this age, with its own aged plant and terms, and a battery of this health."""
+        case, index, installed = self.case, age % len(self.plants), self.fleet.installed
+        wind_mw = self.plants[index].wind.aged_mw(self.wind_losses[age])
+        solar_mw = self.plants[index].solar.aged_mw(self.solar_losses[age])
         if case.yield_factor != 1:
             wind_mw, solar_mw = wind_mw * case.yield_factor, solar_mw * case.yield_factor
-        terms = markets.of_year(age, new_mw[index])
-        if index not in operators or operators[index][0] is not terms:
-            before = operators[index][1] if index in operators else operate
-            operators[index] = (
-                terms,
-                operator_for(case, design, age, terms.market, new_mw[index], before),
-            )
-        operate = operators[index][1]
+        terms, operate = self._operator(age, index)
         if isinstance(operate, Follower):
             operate = replace(operate, solar_mw=solar_mw)
-        health = fleet.expected_health(age) if stores else 0.0
-        storage = battery.storage(design, health, fleet.installed)
+        storage = case.battery.storage(self.design, health, installed)
         schedule = _with_auxiliaries(operate, wind_mw + solar_mw, storage)
-        operated = OperatedYear(
-            case.data_year(age).stamps,
-            wind_mw,
-            solar_mw,
-            schedule,
-            health,
-            terms.market.terms,
-            fleet.installed,
+        stamps, damage = case.years[index].stamps, 0.0
+        if self.stores:
+            damage = self.fleet.damage(schedule.stored_mwh / self.design.battery_mwh, case.step_h)
+        year = OperatedYear(
+            stamps, wind_mw, solar_mw, schedule, health, terms.market.terms, installed
         )
-        bought = fleet.live(age, schedule.stored_mwh / design.battery_mwh, step_h) if stores else ()
-        yield LivedYear(operated, terms, bought)
+        return LivedYear(year, terms, damage)
+
+    def _operator(self, age: int, index: int) -> tuple[YearTerms, Operator]:
+        new_mw = self._new_mw[index]
+        terms = self._markets.of_year(age, new_mw)
+        known, operate = self._operators.get(index, (None, self._latest))
+        if known is not terms or operate is None:
+            operate = operator_for(self.case, self.design, age, terms.market, new_mw, operate)
+        self._operators[index], self._latest = (terms, operate), operate
+        return terms, operate
 
 
 def _with_auxiliaries(operate: Operator, generation_mw: Floats, storage: Storage) -> Schedule:

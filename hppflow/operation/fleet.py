@@ -35,8 +35,8 @@ class Fleet:
     def __init__(self, p: BatteryParams, life_years: int, year_h: float) -> None:
         self._p, self._life_years, self._fade = p, life_years, fade_of(p)
         self._racks: tuple[Racks, ...] = (Racks(),)
-        self._year_damage = self._damage(np.full(2, 0.5), year_h)
         self.installed = self._nameplate = 1.0
+        self._year_damage = self.damage(np.full(2, 0.5), year_h)
 
     @property
     def capacity(self) -> float:
@@ -51,10 +51,20 @@ class Fleet:
         )
         return year.mean_health
 
-    def live(self, age_years: int, charge: Floats, step_h: float) -> tuple[Replacement, ...]:
-        """Age the cells by a year's charge at the steps' borders, and return what was bought."""
+    def damage(self, charge: Floats, step_h: float) -> float:
+        """What a year's charge at the steps' borders does to the cells that stand."""
+        if self._p.warranty_health:
+            return 1.0
         own_share = charge if self.installed == 1 else charge / self.installed
-        self._year_damage = self._damage(own_share, step_h)
+        return damage(own_share, step_h, self._p.cell_temperature_c)
+
+    def live(self, age_years: int, charge: Floats, step_h: float) -> tuple[Replacement, ...]:
+        """Age the cells by a year's charge, and return what was bought."""
+        return self.suffer(age_years, self.damage(charge, step_h))
+
+    def suffer(self, age_years: int, year_damage: float) -> tuple[Replacement, ...]:
+        """As `live`, from the year's damage."""
+        self._year_damage = year_damage
         year = self._year(age_years)
         self._racks, bought = year.racks, year.replacements
         if (share := self._planned_share(age_years + 1)) > 0:
@@ -62,11 +72,6 @@ class Fleet:
             bought += (Replacement(age_years + 1, share, added=True),)
         self._nameplate += sum(r.share for r in bought if r.added)
         return bought
-
-    def _damage(self, charge: Floats, step_h: float) -> float:
-        if self._p.warranty_health:
-            return 1.0
-        return damage(charge, step_h, self._p.cell_temperature_c)
 
     def _capacity(self, racks: Iterable[Racks], later_years: float = 0.0) -> float:
         more = self._year_damage * later_years

@@ -47,7 +47,8 @@ def plan_store(
         imports = False
         for period in range(first, last):
             imports |= offer(p, period, multipliers[period], w.offers)
-        tiers, begin, end = np.int64(len(p.tiers)), p.borders[first], p.borders[last]
+        tiers: Any = np.int64(len(p.tiers))  # a literal would compile the sweep for each count
+        begin, end = p.borders[first], p.borders[last]
         sweep(w.offers, tiers, 2 * tiers + 1 + imports, begin, end, p.low, p.high, stored, w.lots)
 
 
@@ -63,9 +64,7 @@ def _deliver(
         for k in range(len(w.tiers)):
             for t in range(begin, end):
                 w.tiers[k, t] = flows.tiers[k, t]
-        more_value, more = allocate(
-            p, period, min(multiplier + nudge, p.penalty), stored, flows
-        )
+        more_value, more = allocate(p, period, min(multiplier + nudge, p.penalty), stored, flows)
         share = (owed - delivered) / (more - delivered) if more > owed else 1.0
         for k in range(len(w.tiers)):
             for t in range(begin, end):

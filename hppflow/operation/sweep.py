@@ -1,10 +1,10 @@
 """The heart of the kernel: the best path of a store through a series of offers.
 
 The best value of holding some energy is concave and piecewise linear in that energy. So it is a
-list of lots that fill the store from bottom to top, each with what it cost to have, cheapest first.
-An offer to charge takes the place of the dearest lots, if it is cheaper. An offer to discharge sells
-the cheapest, if it pays more, and takes their place: keeping that energy now costs the sale. Noting
-where each offer landed lets a backward pass read off the optimum of the LP, with no grid of states.
+list of lots that fill the store from bottom to top, each with its cost, cheapest first. An offer to
+charge takes the place of the dearest lots, if it is cheaper. An offer to discharge sells the
+cheapest, if it pays more, and takes their place: keeping that energy now costs the sale. Noting
+where each offer landed lets a backward pass read off the LP's optimum, with no grid of states.
 """
 
 from typing import Any, NamedTuple
@@ -43,8 +43,8 @@ class Lots(NamedTuple):
 
 def room_for(offers: int, steps: int) -> tuple[Offers, Lots]:
     """The arrays for a problem of this size."""
-    most = offers * steps + 2
-    lots = Lots(*np.empty((4, most)), np.empty(steps, np.uint64))
+    cost, size, landed, undone = np.empty((4, offers * steps + 2))
+    lots = Lots(cost, size, landed, undone, np.empty(steps, np.uint64))
     return Offers(*np.empty((2, offers, steps))), lots
 
 

@@ -6,12 +6,13 @@ from typing import Any
 
 from hppflow.core.errors import InputError
 from hppflow.lifetime.case import MODEL_VERSION, Case
+from hppflow.lifetime.following import follows_a_load
 from hppflow.lifetime.trading import Trading
 from hppflow.lifetime.trading_params import Forecasts
 from hppflow.study.designs import DesignRules
 from hppflow.study.inputs import Inputs
 from hppflow.study.schema import Study
-from hppflow.study.trading import trading_of, with_trading
+from hppflow.study.trading import left_out_by_trading, trading_of, with_trading
 from hppflow.study.years import StudyYear
 from hppflow.surrogates.operating import BySurrogate
 from hppflow.surrogates.params import SurrogateParams
@@ -36,7 +37,11 @@ def conditions_of(study: Study, case: Case) -> dict[str, Any]:
     # The tariff shows in the prices, and a file counts by its values.
     contract = study.market.contract.model_dump(mode="json", exclude={"tariff", "load_mw"})
     keys = {f"market.contract.{key}": value for key, value in contract.items()}
-    if len(case.years[0].market.terms.tiers) > 1:  # they do not grow with the connection
+    tiers = case.years[0].market.terms.tiers
+    if follows_a_load(case):
+        load_mw = tiers[0].limit_mw
+        keys["the load"] = f"a mean of {load_mw.mean():.6g} MW and a peak of {load_mw.max():.6g}"
+    if len(tiers) > 1:  # they do not grow with the connection
         keys["grid.export_mw"] = study.grid.export_mw
     keys |= {f"trading.{key}": getattr(p, key) for key in _RULES}
     return keys | {
@@ -63,7 +68,8 @@ def with_surrogate(
         f"every year is operated by the surrogate {trained.best} (surrogate.use), which imitates "
         "trading on perfect forecasts and pays no imbalance"
     )
-    return replace(case, operator=BySurrogate(trained, real), imbalance=None), [doubt]
+    doubts = [doubt, *left_out_by_trading(study, case)]
+    return replace(case, operator=BySurrogate(trained, real), imbalance=None), doubts
 
 
 def training_ranges(study: Study, rules: DesignRules) -> Ranges:

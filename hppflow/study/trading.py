@@ -183,16 +183,23 @@ def doubts_of_trading(study: Study, case: Case, desk: Desk, built: list[str]) ->
         doubts.append(
             "steps are longer than the slabs' blocks, so deviations within them are missed"
         )
+    doubts += left_out_by_trading(study, case)
+    if p.start_charge == "measured":
+        doubts.append("bids know the store at midnight (trading.start_charge), as no bidder does")
+    if p.sizing and study.market.allowances.deviation_per_mwh:
+        doubts.append("market.allowances.deviation_per_mwh counts imbalance a second time")
+    return doubts
+
+
+def left_out_by_trading(study: Study, case: Case) -> list[str]:
+    """What a study allows, and neither trading nor a surrogate of it does."""
+    doubts = []
     if study.grid.import_mw:
         doubts.append("trading only sells, so the battery never charges from the grid")
     if case.years[0].market.terms.purchase_price is not None:
         doubts.append("trading buys nothing on the market for the contract")
     if (ramp := study.design.ramp_penalty) and ramp.max:
         doubts.append("trading ignores design.ramp_penalty")
-    if p.start_charge == "measured":
-        doubts.append("bids know the store at midnight (trading.start_charge), as no bidder does")
-    if p.sizing and study.market.allowances.deviation_per_mwh:
-        doubts.append("market.allowances.deviation_per_mwh counts imbalance a second time")
     return doubts
 
 

@@ -37,11 +37,16 @@ class Scope:
 
     def check_design(self, design: Design, grid_mw: float) -> None:
         """A plant without a battery needs no surrogate, so its battery is never out of range."""
-        values = design.variables() | {r: getattr(design, n) / grid_mw for r, n in RATIOS.items()}
-        for name, (low, high) in self.ranges.items():
-            if name == "grid_mw" or (name in OF_THE_BATTERY and not design.battery_mwh):
-                continue  # the grid counts through the ratios alone
-            if name in values and not _within(values[name], values[name], low, high):
+        held = self._held(grid_mw)
+        values = held | design.variables() | {"grid_mw": grid_mw}
+        values |= {ratio: getattr(design, name) / grid_mw for ratio, name in RATIOS.items()}
+        ranges = {name: (value, value) for name, value in held.items()} | dict(self.ranges)
+        if "grid_mw" not in held:
+            ranges.pop("grid_mw", None)  # it counts through the ratios alone
+        for name, (low, high) in ranges.items():
+            if name in OF_THE_BATTERY and not design.battery_mwh:
+                continue
+            if not _within(values[name], values[name], low, high):
                 what = f"{RATIOS[name]} over the grid limit" if name in RATIOS else name
                 key = f"design.{name}" if name in OWN_BOUNDS else f"surrogate.{name}"
                 raise DesignError(
@@ -50,6 +55,14 @@ class Scope:
                     f"Keep to that range, or train with a wider {key}.",
                     place="surrogate.use",
                 )
+
+    def _held(self, grid_mw: float) -> dict[str, float]:
+        """The study's own sizes in training, which a design variable would replace unseen."""
+        held = {n: self.conditions.get(f"market.contract.{n}") or 0.0 for n in OF_THE_CONTRACT}
+        held["contracted_mw"] = held["contracted_mw"] or grid_mw
+        if "grid.export_mw" in self.conditions:
+            held["grid_mw"] = self.conditions["grid.export_mw"]
+        return held
 
     def check_prices(self, price: Floats) -> None:
         if not _within(price.min(), price.max(), *self.prices):

@@ -15,8 +15,9 @@ from hppflow.core.errors import InputError
 from hppflow.core.executor import InlineExecutor
 from hppflow.jobs.surrogate.plan import make_plan
 from hppflow.study.open import open_study
+from hppflow.study.surrogate import conditions_of
 from hppflow.surrogates.days import targets_of
-from hppflow.surrogates.stored import read_lessons, read_surrogates
+from hppflow.surrogates.stored import read_lessons, read_surrogates, write_surrogates
 from hppflow.surrogates.trials import Trial, validate
 from tests.studies import profile_study, synthetic_year
 
@@ -113,6 +114,41 @@ def test_a_query_outside_the_training_is_refused(trained, change, message):
     study, out, _ = trained
     with pytest.raises(InputError, match=message):
         hppflow.evaluate(study, changes={"surrogate.use": str(out)} | change)
+
+
+LOAD = {"kind": "load_following", "load_mw": 40}
+CFD = {"kind": "cfd", "tariff": 60}
+
+
+@pytest.mark.parametrize(
+    ("contract", "change", "message"),
+    [
+        (LOAD, {"market.contract.load_mw": 80}, "the load at a mean of 40 MW"),
+        (LOAD, {"design.grid_mw": 90}, "grid_mw is 90, and the surrogate was trained from 100"),
+        (CFD, {"design.contracted_mw": 50}, "contracted_mw is 50"),
+        (CFD | {"contracted_mw": 70}, {"design.contracted_mw": 50}, "trained from 70 to 70"),
+    ],
+)
+def test_a_size_that_training_never_varied_is_refused(trained, tmp_path, contract, change, message):
+    study, out, _ = trained
+    prepared, learned = open_study(study, {"market.contract": contract}), read_surrogates(out)
+    conditions = conditions_of(prepared.study, prepared.case)
+    scope = replace(learned.scope, conditions=conditions, prices=(-1e6, 1e6))
+    write_surrogates(tmp_path, replace(learned, scope=scope))
+    changes = {"market.contract": contract, "surrogate.use": str(tmp_path)}
+    assert hppflow.evaluate(study, changes=changes).method == "surrogate"
+    with pytest.raises(InputError, match=message):
+        hppflow.evaluate(study, changes=changes | change)
+
+
+def test_a_surrogate_says_that_it_never_imports(trained):
+    changes = {"surrogate.use": str(trained[1]), "grid.import_mw": 30}
+    assert "never charges from the grid" in "".join(open_study(trained[0], changes).warnings)
+
+
+def test_a_folder_of_surrogates_is_a_study_without_a_winner(trained):
+    with pytest.raises(InputError, match="leaves battery_mw free"):
+        hppflow.operate(trained[1], changes={"design.battery_mw": [10, 60]})
 
 
 def test_a_sizing_by_surrogate_is_confirmed_by_the_real_model(trained, tmp_path, monkeypatch):

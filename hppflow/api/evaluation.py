@@ -7,18 +7,15 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from hppflow.api.steps import blaming
 from hppflow.core.errors import InputError
 from hppflow.core.progress import Progress, silent
 from hppflow.core.result import Result
 from hppflow.jobs.evaluate import Evaluated, evaluate_many, evaluate_one
 from hppflow.jobs.series_file import checked_output, write_series
-from hppflow.runs.folder import MANIFEST, read_run
-from hppflow.runs.sizing import RESULT
 from hppflow.study.designs import read_designs
-from hppflow.study.inputs import named_files
-from hppflow.study.load import STUDY_FILE, Changes
-from hppflow.study.open import StudySource, open_study
-from hppflow.study.prepare import Prepared
+from hppflow.study.load import Changes
+from hppflow.study.open import StudySource, files_of, open_study, winner_in
 
 
 def evaluate(
@@ -36,25 +33,13 @@ def evaluate(
     first year.
     """
     prepared = open_study(study, changes)
-    inputs = [Path(study), Path(study) / STUDY_FILE, *named_files(prepared.study).values()]
-    out = None if series is None else checked_output(series, inputs)
-    values = winner_in(Path(study), prepared, design or {}) | dict(design or {})
-    try:
-        with threadpool_limits(1):
-            result = evaluate_one(prepared, values)
-    except InputError as error:
-        raise error.within(study) from None
+    out = None if series is None else checked_output(series, files_of(study, prepared.study))
+    values = winner_in(study, prepared, design)
+    with blaming(study), threadpool_limits(1):
+        result = evaluate_one(prepared, values)
     if out is not None:
         write_series(out, result.series())
     return result
-
-
-def winner_in(folder: Path, prepared: Prepared, given: Mapping[str, float]) -> dict[str, float]:
-    """What a finished sizing chose for the variables that are still free."""
-    summary = read_run(folder).read_json(RESULT) if (folder / MANIFEST).is_file() else None
-    counts = {"turbines", "wind_mw"}
-    free = prepared.rules.free.keys() - (counts if counts & given.keys() else set())
-    return {name: summary["design"][name] for name in free} if summary else {}
 
 
 def evaluate_designs(
@@ -75,8 +60,5 @@ def evaluate_designs(
         rows = [(f"design {n}", dict(values)) for n, values in enumerate(designs, start=1)]
     if not rows:
         raise InputError("there is no design to evaluate", "Give at least one.")
-    try:
-        with threadpool_limits(1):
-            return replace(evaluate_many(prepared, rows, progress), names=names)
-    except InputError as error:
-        raise error.within(source) from None
+    with blaming(source), threadpool_limits(1):
+        return replace(evaluate_many(prepared, rows, progress), names=names)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from hppflow.api.steps import check_fan_out, report_at_end
+from hppflow.api.steps import blaming, check_fan_out, report_at_end
 from hppflow.audit.findings import Audit
 from hppflow.cluster.start import open_executor
 from hppflow.core.errors import InputError
@@ -40,23 +40,23 @@ def size(
     out = Path(out).expanduser()
     cluster = check_fan_out(workers, cluster, seed)
     prepared = open_study(study, changes, run=out)
-    try:
+    with blaming(study):
         check_searchable(prepared)
         with sizing.open_search(out, KIND, prepared, seed) as run:
             if (found := sizing.finished_sizing(run)) is None:
                 with open_executor(workers, cluster, run, progress) as pool, threadpool_limits(1):
                     found = sizing.size(prepared, run, pool, seed, progress)
             return replace(found, warnings=found.warnings + report_at_end(out, progress))
-    except InputError as error:
-        raise error.within(study) from None
 
 
 def audit_run(run: str | Path) -> Audit:
     """Recompute a run's energy balance, limits and money from its folder alone."""
     folder = read_run(Path(run).expanduser())
-    if folder.manifest["kind"] == campaign.KIND:
-        return audit_campaign(folder)
-    if (kind := folder.manifest["kind"]) in ("bid", "operate"):
+    kind = folder.manifest["kind"]
+    if kind in ("bid", "operate"):
         found: Audit = importlib.import_module(f"hppflow.jobs.{kind}.audit").audit(folder)
         return found
-    return audit_folder(folder if kind == "compliance" else read_run(folder.path, KIND))
+    if kind not in (KIND, campaign.KIND, "compliance"):
+        cure = "Give the folder of size, bid, campaign, compliance or operate."
+        raise InputError(f"a run of the kind '{kind}' keeps no series to audit", cure, folder.path)
+    return audit_campaign(folder) if kind == campaign.KIND else audit_folder(folder)

@@ -1,12 +1,11 @@
 """Evaluate designs on an executor, each only once, and store each batch as it arrives."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from hppflow.core.design import Design
 from hppflow.core.errors import HppflowError, InputError
-from hppflow.core.executor import Executor, WorkerLost
+from hppflow.core.executor import Executor, WorkerLost, dealt
 from hppflow.core.result import QUICK_METHODS
 from hppflow.lifetime.case import Case
 from hppflow.lifetime.evaluate import evaluate
@@ -82,5 +81,4 @@ class Evaluations:
         for design in designs:
             by_kernel = method_for(self._case.operation, design) in QUICK_METHODS
             (quick if by_kernel else slow).append(design)
-        tasks = min(max(self._executor.workers, math.ceil(len(quick) / BATCH)), len(quick))
-        return [[design] for design in slow] + [quick[task::tasks] for task in range(tasks)]
+        return [[design] for design in slow] + dealt(quick, self._executor.workers, BATCH)

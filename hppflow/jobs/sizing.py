@@ -9,7 +9,6 @@ from typing import Any
 from hppflow.core.design import Design
 from hppflow.core.errors import InputError
 from hppflow.core.executor import Executor
-from hppflow.core.files import write_text
 from hppflow.core.progress import Progress
 from hppflow.core.result import Result
 from hppflow.jobs.audit import audit_folder
@@ -22,12 +21,13 @@ from hppflow.lifetime.following import following_method
 from hppflow.lifetime.foresight import rolling_revenue_share
 from hppflow.operation.dispatch import compile_kernels
 from hppflow.runs.folder import MANIFEST, RunFolder, open_run, read_run
-from hppflow.runs.sizing import RESULT, write_winner
+from hppflow.runs.sizing import write_winner
+from hppflow.runs.stored import RESULT, read_result, write_result
 from hppflow.search.optimiser import Search
 from hppflow.search.settings import SearchParams
 from hppflow.study.fingerprints import study_fingerprints
-from hppflow.study.inputs import INPUTS_FOLDER, has_inputs, input_hashes, store_inputs
-from hppflow.study.load import STUDY_FILE, dump_study
+from hppflow.study.inputs import input_hashes
+from hppflow.study.open import keep_study
 from hppflow.study.prepare import Prepared
 from hppflow.study.schema import Study
 from hppflow.study.space import DesignSpace
@@ -97,7 +97,7 @@ def open_search(out: Path, kind: str, prepared: Prepared, seed: int) -> Iterator
 
 def finished_sizing(run: RunFolder) -> Sizing | None:
     """The answer of a run that has nothing left to do, audited anew."""
-    if (summary := run.read_json(RESULT)) is None:
+    if (summary := read_result(run)) is None:
         return None
     audit_passed = audit_folder(run).passed
     return Sizing(
@@ -137,8 +137,7 @@ def size(
         "real_model": confirmation(case, result),
     }
     sizing = Sizing(**summary, audit_passed=audit_folder(run, summary).passed)
-    run.write_json(RESULT, sizing.to_dict())
-    run.note_progress("finished")
+    write_result(run, sizing.to_dict())
     return sizing
 
 
@@ -147,9 +146,7 @@ def search_study(
 ) -> tuple[DesignSpace, Evaluations, int, Searched]:
     """Keep the study in `run`, and search it. The count is of evaluations that were there."""
     study = prepared.study
-    write_text(run.path / STUDY_FILE, dump_study(study))
-    if not has_inputs(run.path / INPUTS_FOLDER):
-        store_inputs(run.path / INPUTS_FOLDER, study, prepared.inputs)
+    keep_study(run.path, study, prepared.inputs)
     compile_kernels()  # once here, rather than at the same moment in every worker
     evaluations = Evaluations(prepared.case, executor, run.records(), run.append)
     reused = len(evaluations.records)

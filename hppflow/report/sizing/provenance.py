@@ -1,10 +1,11 @@
 """What was assumed, where it came from, and how the answer was checked."""
 
-from hppflow.report.inputs import as_text, flattened, input_groups, made_with
+from hppflow.report.inputs import as_text, flattened, made_with
 from hppflow.report.page import Part
 from hppflow.report.plant import lp_agreement
 from hppflow.report.quantities import percent, written
 from hppflow.report.sizing.summary import plant_of
+from hppflow.report.whole import assumptions_part
 from hppflow.runs.results import SizingResults
 
 _UNIT_COSTS = (
@@ -77,5 +78,4 @@ def checks_of(run: SizingResults) -> list[tuple[str, str]]:
 
 
 def provenance_part(run: SizingResults) -> Part:
-    context = {"checks": checks_of(run), "groups": input_groups(run.study), "base": False}
-    return Part("assumptions", "Assumptions", "assumptions.html", context=context)
+    return assumptions_part(checks_of(run), run.study)

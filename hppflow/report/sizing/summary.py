@@ -4,9 +4,10 @@ from typing import Any
 
 from hppflow.report.inputs import edited_keys
 from hppflow.report.page import Part
-from hppflow.report.plant import doubts, facts, goal, listed, place, with_totals
+from hppflow.report.plant import doubts, facts, goal, listed, with_totals
 from hppflow.report.quantities import percent, written
 from hppflow.report.surrogate.tables import confirmation_text
+from hppflow.report.whole import lead_part, study_tags
 from hppflow.runs.results import SizingResults
 
 
@@ -60,18 +61,12 @@ def basis_of(run: SizingResults) -> str:
 
 
 def summary_part(run: SizingResults) -> Part:
-    s, site = run.summary, run.study["site"]
-    contract = run.study["market"]["contract"]["kind"].replace("_", " ")
-    tags = [
-        place(site["latitude"], site["longitude"]),
-        f"{contract.capitalize()} contract",
-        f"The {goal(s['objective'])} of {s['evaluations']:,} designs",
-    ]
+    s, tags = run.summary, study_tags(run.study)
+    tags.append(f"The {goal(s['objective'])} of {s['evaluations']:,} designs")
     if not s["pays"] and (price := s["lowest_break_even_price"]) is not None:
         tags.append(f"Would pay above {written('break_even_price', price, s['currency'])}")
-    context = {"name": run.name, "tags": tags, "plant": facts(plant_of(run))}
-    context |= {"warnings": warnings_of(run), "basis": basis_of(run)}
-    return Part("answer", "Answer", "sizing/answer.html", context=context)
+    lead = facts(plant_of(run)) | {"basis": basis_of(run)}
+    return lead_part("Plant sizing", run.name, tags, lead, warnings_of(run))
 
 
 def plant_part(run: SizingResults) -> Part:

@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from hppflow.jobs.import_hydesign import Imported, import_site
-from hppflow.jobs.new_study import write_example
+from hppflow.jobs.new_study import first_command, write_example
 from hppflow.study.examples import list_examples, list_tasks
 
-__all__ = ["examples", "import_hydesign", "init", "list_tasks"]
+__all__ = ["examples", "first_command", "import_hydesign", "init", "list_tasks"]
 
 
 def examples() -> list[dict[str, Any]]:
@@ -20,6 +20,12 @@ def init(folder: str | Path, *, example: str = "india-good-solar") -> Path:
     return write_example(Path(folder).expanduser(), example.removeprefix("example:"))
 
 
-def import_hydesign(sites_csv: str | Path, site_name: str, out: str | Path) -> Imported:
-    """Write `out`/study.yaml from one site in HyDesign's table of sites, with its assumptions."""
-    return import_site(Path(sites_csv).expanduser(), site_name, Path(out).expanduser())
+def import_hydesign(
+    sites_csv: str | Path, site_name: str, out: str | Path, *, tables: str | Path | None = None
+) -> Imported:
+    """Write `out`/study.yaml from one site in HyDesign's table of sites, with its assumptions.
+
+    `tables` is its folder `look_up_tables`, if that is neither beside the sites nor installed.
+    """
+    folder = None if tables is None else Path(tables).expanduser()
+    return import_site(Path(sites_csv).expanduser(), site_name, Path(out).expanduser(), folder)

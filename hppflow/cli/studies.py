@@ -12,7 +12,7 @@ from hppflow.cli.common import JsonOption, print_json, print_pairs, say, warn
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder for the study.")],
     example: Annotated[
-        str, typer.Option(metavar="NAME", help="The example to copy.")
+        str, typer.Option(metavar="NAME", help="The example to copy; india-own-tender for a bid.")
     ] = "india-good-solar",
     as_json: JsonOption = False,
 ) -> None:
@@ -27,8 +27,11 @@ def init(
 
 
 def _say_written(study: Path) -> None:
-    say(f"Wrote {study}. To size it:")
-    say(f"  {shlex.join(['hppflow', 'size', str(study), '--out', str(study.parent / 'run')])}")
+    from hppflow.api import studies
+
+    command = studies.first_command(study)
+    say(f"Wrote {study}. To run it:")
+    say(f"  {shlex.join(['hppflow', command, str(study), '--out', str(study.parent / 'run')])}")
 
 
 def examples(as_json: JsonOption = False) -> None:
@@ -55,12 +58,15 @@ def import_hydesign(
     sites_csv: Annotated[Path, typer.Argument(help="HyDesign's table of sites.")],
     site_name: Annotated[str, typer.Argument(help="A name in it.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="A folder for the study.")],
+    tables: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="HyDesign's folder look_up_tables.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Turn a HyDesign site and its assumptions into a study."""
     from hppflow.api import studies
 
-    imported = studies.import_hydesign(sites_csv, site_name, out)
+    imported = studies.import_hydesign(sites_csv, site_name, out, tables=tables)
     warn(imported.warnings)
     if as_json:
         print_json(imported.to_dict())

@@ -1,5 +1,6 @@
 """Turn one site of a HyDesign project into a study folder."""
 
+import importlib.util
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,9 @@ from hppflow.study.prepare import prepare
 from hppflow.study.schema import Study
 
 _SERIES, _TURBINES, _WAKES = "series.csv", "turbines.zarr", "wakes.zarr"
+_LABELS = ("name", "case", "latitude", "longitude", "altitude", "input_ts_fn", "sim_pars_fn")
+_RAW_PRICES = ("price_fn", "price_col")
+"""HyDesign reads these only while it makes a time series."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class Imported:
         return {"study": str(self.study), "warnings": list(self.warnings)}
 
 
-def import_site(sites_csv: Path, name: str, out: Path) -> Imported:
+def import_site(sites_csv: Path, name: str, out: Path, tables: Path | None = None) -> Imported:
     """Write `out`/study.yaml and all that it reads. Nothing is written unless the study works."""
     check_unused(out, [STUDY_FILE, _SERIES, _TURBINES, _WAKES])
     row = _site_row(sites_csv, name)
@@ -44,13 +48,14 @@ def import_site(sites_csv: Path, name: str, out: Path) -> Imported:
     assumptions = hydesign.assumptions(p)
     warnings = hydesign.doubts(assumptions)
     series = {"path": str(row["input_ts_fn"].absolute()), "timezone": "UTC"}
+    price = series | {"column": "Price"} if p.get("ppa_price") is None else p["ppa_price"]
     study: dict[str, Any] = {
         "name": name,
         "currency": "EUR",
         "site": {key: row[key] for key in ("latitude", "longitude", "altitude_m")}
         | {"timezone": "UTC", "weather": series | {"irradiance_stamp": "middle"}},
         "grid": {"export_mw": p["G_MW"], "curtail_at_negative_prices": False},
-        "market": {"price": series | {"column": "Price"}, "contract": hydesign.contract(p)},
+        "market": {"price": price, "contract": hydesign.contract(p)},
         "assumptions": assumptions,
         "operation": {"method": "rule_based_if_ramping"},
         "objective": "npv_over_capex",
@@ -61,21 +66,23 @@ def import_site(sites_csv: Path, name: str, out: Path) -> Imported:
     warnings += prepared.warnings
     if prepared.inputs.site.series.values["price"].min() < 0:
         warnings.append("energy is exported at negative prices (grid.curtail_at_negative_prices)")
-    if any(p.values.get(f"decommissioning_cost_{part}") for part in "ws"):
-        warnings.append("decommissioning costs are left out: hppflow has none")
-    if tables := _find_tables(sites_csv):
-        turbines, wakes = _read_tables(*tables)
+    found = _find_tables(sites_csv, p, tables)
+    warnings = [*p.left_out(), *row["left_out"], *hydesign.approximations(p), *warnings]
+    if found:
+        turbines, wakes = _read_tables(*found)
         write_turbine_table(out / _TURBINES, turbines)
         write_wake_table(out / _WAKES, wakes)
         assumptions["wind"] |= {"turbine_table": _TURBINES, "wake_table": _WAKES}
     else:
         warnings.append(
-            "HyDesign's look_up_tables folder is not beside its examples, so hppflow's tables are "
-            "used, and wind energy will differ by a few percent"
+            "HyDesign's look_up_tables folder was not found, so hppflow's tables are used, and "
+            "wind energy will differ by a few percent. Name the folder with --tables"
         )
     with replacing(out / _SERIES) as partial:
         shutil.copyfile(row["input_ts_fn"], partial)
-    study["site"]["weather"]["path"] = study["market"]["price"]["path"] = _SERIES
+    for source in (study["site"]["weather"], price):
+        if isinstance(source, dict):
+            source["path"] = _SERIES
     write_text(out / STUDY_FILE, _study_text(study, warnings))
     return Imported(out / STUDY_FILE, tuple(warnings))
 
@@ -89,7 +96,7 @@ def _study_text(study: dict[str, Any], warnings: list[str]) -> str:
         list, lambda dumper, items: dumper.represent_sequence("tag:yaml.org,2002:seq", items, True)
     )
     doubts = [f"#   {' '.join(warning.split())}" for warning in warnings]
-    head = "\n".join(["# Imported from HyDesign, with its assumptions. Doubtful ones:", *doubts])
+    head = "\n".join(["# Imported from HyDesign. What is left out, and what is doubtful:", *doubts])
     return f"{head}\n\n{yaml.dump(study, Dumper=Dumper, sort_keys=False, allow_unicode=True)}"
 
 
@@ -99,7 +106,7 @@ def _site_row(sites_csv: Path, name: str) -> dict[str, Any]:
     if name not in names:
         raise InputError(f"there is no site '{name}'", suggest(name, names), sites_csv)
     at = names.index(name)
-    row: dict[str, Any] = {}
+    row: dict[str, Any] = {"left_out": []}
     for key, column in (("latitude",) * 2, ("longitude",) * 2, ("altitude_m", "altitude")):
         text = records.text(column)[at]
         try:
@@ -113,15 +120,37 @@ def _site_row(sites_csv: Path, name: str) -> dict[str, Any]:
             place = f"line {records.lines[at]}, column '{column}'"
             cure = "Name a file, relative to this table."
             raise InputError(f"there is no file {row[column]}", cure, sites_csv, place)
+    others = (name for name in records.table.headers if name and name.lower() not in _LABELS)
+    rest = [name for name in others if records.text(name)[at]]
+    if rest:
+        why = "; prices are the time series' own" * any(name in rest for name in _RAW_PRICES)
+        row["left_out"] = [f"{sites_csv.name}: these columns are not read: {', '.join(rest)}{why}"]
     return row
 
 
-def _find_tables(sites_csv: Path) -> tuple[Path, Path] | None:
-    examples = sites_csv.resolve().parent
-    for folder in (examples.parent / "look_up_tables", examples / "look_up_tables"):
-        tables = folder / "genWT_v3.nc", folder / "genWake_v3.nc"
-        if all(table.is_file() for table in tables):
-            return tables
+def _find_tables(
+    sites_csv: Path, p: hydesign.Parameters, folder: Path | None
+) -> tuple[Path, Path] | None:
+    """The turbine and wake tables: those that are named, or else the nearest copy of HyDesign's."""
+    own = {key: p.get(key) for key in ("gen_lut_dir", "genWT_fn", "genWake_fn")}
+    turbines, wakes = (
+        str(own["genWT_fn"] or "genWT_v3.nc"),
+        str(own["genWake_fn"] or "genWake_v3.nc"),
+    )
+    if folder is None and own["gen_lut_dir"]:
+        folder = p.path.parent / str(own["gen_lut_dir"])
+    examples, installed = sites_csv.resolve().parent, importlib.util.find_spec("hydesign")
+    homes = [
+        examples.parent,
+        examples,
+        *((installed and installed.submodule_search_locations) or ()),
+    ]
+    for place in [folder] if folder else [Path(home, "look_up_tables") for home in homes]:
+        if (place / turbines).is_file() and (place / wakes).is_file():
+            return place / turbines, place / wakes
+    if folder or any(own.values()):
+        cause = f"the tables {turbines} and {wakes} were not found"
+        raise InputError(cause, "Name their folder with --tables.", folder or p.path)
     return None
 
 

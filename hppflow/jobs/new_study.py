@@ -8,6 +8,7 @@ import pandas as pd
 from hppflow.core.errors import InputError
 from hppflow.core.files import write_text
 from hppflow.jobs.series_file import write_series
+from hppflow.readers.yaml_files import read_yaml
 from hppflow.study.examples import example_series, example_study, price_factor, task_studies
 from hppflow.study.load import STUDY_FILE
 
@@ -19,6 +20,16 @@ def check_unused(folder: Path, names: list[str]) -> None:
     for name in names:
         if (folder / name).exists():
             raise InputError("this exists already", "Name a new folder.", folder / name)
+
+
+def first_command(study: Path) -> str:
+    """The command that a new study was written for."""
+    keys = read_yaml(study)
+    sections = {"trading": "operate"} | {
+        c: c for c in ("layout", "control", "cosize", "compliance")
+    }
+    own = [command for section, command in sections.items() if section in keys]
+    return own[0] if own else "bid" if keys.get("objective") == "bid_tariff" else "size"
 
 
 def write_example(folder: Path, name: str) -> Path:

@@ -16,6 +16,7 @@ from hppflow.core.design import (
 from hppflow.core.errors import DesignError, InputError, suggest
 from hppflow.readers.power_curves import PowerCurve
 from hppflow.readers.records import read_records
+from hppflow.study.hydesign import own_name
 from hppflow.study.inputs import Inputs
 from hppflow.study.schema import Study
 from hppflow.study.variables import Range
@@ -147,8 +148,11 @@ def _own_turbine(study: Study, inputs: Inputs) -> dict[str, float]:
 def read_designs(path: Path) -> tuple[list[tuple[int, dict[str, float]]], list[str]]:
     """Each row of a table of designs with its line in the file, and their names if it has any."""
     records = read_records(path)
-    names = [name for name in records.columns if name not in _LABELS]
+    headers = [header for header in records.columns if header not in _LABELS]
+    names = [own_name(header) for header in headers]
     for name in names:
+        if names.count(name) > 1:
+            raise InputError("this variable appears twice", "Remove one.", path, f"column '{name}'")
         if name not in VARIABLES:
             raise InputError(
                 "this is no design variable", suggest(name, VARIABLES), path, f"column '{name}'"
@@ -156,7 +160,7 @@ def read_designs(path: Path) -> tuple[list[tuple[int, dict[str, float]]], list[s
     if not names or not len(records.lines):
         cure = "Put design variables in the header, and one design in each row."
         raise InputError("this table holds no design", cure, path)
-    columns = {name: records.numbers(name) for name in names}
+    columns = {own_name(header): records.numbers(header) for header in headers}
     label = next((name for name in _LABELS if name in records.columns), None)
     rows = [
         (int(line), {name: float(column[row]) for name, column in columns.items()})

@@ -1,5 +1,6 @@
 """HyDesign's assumptions as ordinary study keys. docs/hydesign.md lists what carries over."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -26,20 +27,91 @@ BOUNDS = {
 }
 """Those of HyDesign's own sizing example, without the ramp penalty."""
 
-_OTHER_MODELS = ("technologies", "existing_wpp_power_curve_xr_fn")
+_OWN_NAMES = {
+    "clearance": "clearance_m",
+    "sp": "specific_power_w_m2",
+    "p_rated": "turbine_mw",
+    "nwt": "turbines",
+    "wind_mw_per_km2": "wind_density_mw_km2",
+    "solar_mw": "solar_mw",
+    "surface_tilt": "tilt_deg",
+    "surface_azimuth": "azimuth_deg",
+    "b_p": "battery_mw",
+    "b_e_h": "battery_hours",
+    "cost_of_battery_p_fluct_in_peak_price_ratio": "ramp_penalty",
+}
+_ITS_UNITS = r" ?\[(m|w/m2|mw|mw/km2|deg|h)\]$"
+
+_DEFAULTS = {
+    "wind_deg_yr": [0, 25],
+    "wind_deg": [0, 0],
+    "share_WT_deg_types": 0.5,
+    "phasing_yr": [0],
+    "phasing_CAPEX": [1],
+}
+"""What HyDesign 1.7.0 takes where a file is silent."""
+
+_OTHER_MODELS = ("technologies", "technology_schedule", "existing_wpp_power_curve_xr_fn")
 """Keys of its models for staggered building and for extending a plant."""
+
+_STARTS = tuple(f"{part}_operation_year" for part in ("wind", "solar", "battery"))
+
+_IDLE = re.compile(
+    r"year(_start|_end)?|N_life|era5_\w+|ratio_gwa_era5|elevation_(fn|ds)|pv_deg_per_year"
+    r"|peak_hr_quantile|work_dir|verbose|seed|name|save_finance_ts|(wind|solar|battery)_operation_year"
+)
+"""Keys that move no result of its wind, solar and battery model, given a time series."""
+
+_NOT_MODELLED = {
+    "max_num_batteries_allowed": "worn cells are replaced as often as needed; "
+    "assumptions.battery.end_of_life_health: 0 never replaces them",
+    "weeks_per_season_per_year": "every week is dispatched",
+    "ems_type": "the dispatch is hppflow's own",
+    "decommissioning_cost_w": "hppflow has no decommissioning costs",
+    "decommissioning_cost_s": "hppflow has no decommissioning costs",
+}
+
+
+def own_name(name: str) -> str:
+    """Our name for one of HyDesign's design variables, such as `b_P [MW]`. Others stay."""
+    return _OWN_NAMES.get(re.sub(_ITS_UNITS, "", name.lower()), name)
 
 
 class Parameters:
-    """A HyDesign parameter file, whose faults are told by its own keys."""
+    """A HyDesign parameter file, whose faults are told by its own keys.
+
+    It remembers which keys were read, so that the rest can be named.
+    """
 
     def __init__(self, values: Any, path: Path) -> None:
         if not isinstance(values, Mapping):
             raise InputError("this is not a HyDesign parameter file", "Check the path.", path)
-        self.values, self.path = values, path
+        self.values, self.path = _DEFAULTS | dict(values), path
+        self._read: set[str] = set()
+
+    def get(self, key: str) -> Any:
+        """A value as it was written, or None."""
+        self._read.add(key)
+        return self.values.get(key)
+
+    def left_out(self) -> list[str]:
+        """Warnings that name every key which was not read, and could have mattered."""
+        keys = [str(key) for key, value in self.values.items() if value is not None]
+        keys = [key for key in keys if key not in self._read and not _IDLE.fullmatch(key)]
+        found = [
+            f"{key} is not imported: {why}"
+            for key, why in _NOT_MODELLED.items()
+            if key in keys and self.values[key]
+        ]
+        if rest := [key for key in keys if key not in _NOT_MODELLED]:
+            found.append(
+                "only wind, solar and battery on the spot market are imported, so these keys "
+                f"are not: {', '.join(rest)}"
+            )
+        return [f"{self.path.name}: {warning}" for warning in found]
 
     def _numbers(self, key: str) -> Floats:
-        if self.values.get(key) is None:
+        if self.get(key) is None:
             raise InputError("this key is missing", "Add it.", self.path, key)
         try:
             numbers = np.atleast_1d(np.asarray(self.values[key], dtype=float))
@@ -70,7 +142,7 @@ class Parameters:
 
     @property
     def life(self) -> int:
-        key = "N_life" if "N_life" in self.values else "life_y"
+        key = "life_y" if "life_y" in self.values else "N_life"
         if not (1 <= self[key] <= 100 and self[key].is_integer()):
             raise InputError(f"{self[key]:g} is not a life", "Give 1 to 100 years.", self.path, key)
         return int(self[key])
@@ -82,7 +154,8 @@ def _tidy(values: Floats) -> list[float]:
 
 def assumptions(p: Parameters) -> dict[str, Any]:
     """The `assumptions` block, complete without a preset."""
-    if key := next((key for key in _OTHER_MODELS if key in p.values), None):
+    staged = [key for key in _OTHER_MODELS if p.get(key) is not None]
+    if key := next(iter(staged + [key for key in _STARTS if p.get(key)]), None):
         cause = "this file is for staggered building or for extending a plant"
         raise InputError(cause, "Only a new plant, built at once, can be imported.", p.path, key)
     mid_years = np.arange(p.life) + 0.5  # HyDesign ages its plant hour by hour
@@ -132,7 +205,7 @@ def _wind(p: Parameters) -> dict[str, Any]:
 
 
 def _solar(p: Parameters) -> dict[str, Any]:
-    tracking = str(p.values.get("tracking") or "no").lower()
+    tracking = str(p.get("tracking") or "no").lower()
     if tracking not in ("no", "false", "fixed", "single_axis"):
         raise InputError(
             f"'{tracking}' is not known", "Write No or single_axis.", p.path, "tracking"
@@ -198,6 +271,14 @@ def contract(p: Parameters) -> dict[str, Any]:
         "period": "week",
     }
     return {"kind": "peak_power", **peak} if hours else {"kind": "spot"}
+
+
+def approximations(p: Parameters) -> list[str]:
+    """What is imported, but not exactly."""
+    years, _ = p.pairs("phasing_yr", "phasing_CAPEX")
+    rates = set(_tidy(p.curve("inflation", np.arange(years[0] + 1, 1))))
+    warning = "inflation before year 0 becomes one mean rate (assumptions.finance.capex_escalation)"
+    return [warning] * (len(rates) > 1)
 
 
 def doubts(imported: Mapping[str, Any]) -> list[str]:

@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 import hppflow
+from hppflow.study.designs import read_designs
 from hppflow.study.examples import example_series
 from hppflow.study.load import load_study
 
@@ -113,6 +114,35 @@ def test_assumptions_become_ordinary_keys_with_warnings(project):
     assert metrics["capex_shared"] == pytest.approx(100 * 1.5e5 + 8 * 1e5)
 
 
+def test_what_hydesign_would_use_is_imported_and_the_rest_is_named(project):
+    unsaid = {k: v for k, v in PARAMETERS.items() if not k.startswith(("phasing", "wind_deg"))}
+    own = {"life_y": 2, "ppa_price": 55, "insurance": 9, "max_num_batteries_allowed": 1, "seed": 1}
+    (project / "pars.yml").write_text(yaml.safe_dump(unsaid | own))
+    (project / "sites.csv").write_text(
+        "name,longitude,latitude,altitude,input_ts_fn,sim_pars_fn,G_MW\n"
+        "Farm,8.59,56.23,85,ts.csv,pars.yml,120\n"
+    )
+    imported = hppflow.import_hydesign(project / "sites.csv", "Farm", project / "out")
+    study = load_study(imported.study)
+    assert study.market.price == 55
+    assert study.assumptions.finance.life_years == 2  # life_y goes before N_life
+    assert study.assumptions.finance.capex_phasing == {0: 1}
+    assert study.assumptions.wind.degradation == [0, 0]
+    assert "max_num_batteries_allowed is not imported" in imported.warnings[0]
+    assert imported.warnings[1].endswith("these keys are not: insurance")
+    assert imported.warnings[2] == "sites.csv: these columns are not read: G_MW"
+
+
+def test_a_table_of_designs_may_keep_hydesigns_headers(tmp_path):
+    table = tmp_path / "designs.csv"
+    table.write_text("sp [W/m2],Nwt,solar_MW [MW],DC_AC_ratio,b_E_h [h]\n300,30,80,1.4,2\n")
+    names = "specific_power_w_m2", "turbines", "solar_mw", "dc_ac_ratio", "battery_hours"
+    assert read_designs(table)[0] == [(2, dict(zip(names, (300, 30, 80, 1.4, 2), strict=True)))]
+    table.write_text("b_P [kW]\n5000\n")
+    with pytest.raises(hppflow.InputError, match="no design variable"):
+        read_designs(table)
+
+
 @pytest.mark.parametrize(
     ("name", "change", "message"),
     [
@@ -121,6 +151,8 @@ def test_assumptions_become_ordinary_keys_with_warnings(project):
         ("Farm", {"d_ref": "big"}, "pars.yml, d_ref"),
         ("Farm", {"pv_deg": [0]}, "pars.yml, pv_deg_yr"),
         ("Farm", {"technologies": []}, "built at once"),
+        ("Farm", {"solar_operation_year": 5}, "pars.yml, solar_operation_year"),
+        ("Farm", {"genWT_fn": "mine.nc"}, "mine.nc"),
     ],
 )
 def test_a_bad_project_is_refused_and_nothing_is_written(cli, project, name, change, message):

@@ -11,9 +11,8 @@ from hppflow.core.errors import InputError
 from hppflow.core.progress import Progress, silent
 from hppflow.jobs.bid import job
 from hppflow.jobs.bid.job import Bid
-from hppflow.jobs.sizing import fingerprints
+from hppflow.jobs.sizing import open_search
 from hppflow.runs.bid import KIND
-from hppflow.runs.folder import open_run
 from hppflow.study.load import Changes
 from hppflow.study.open import StudySource, open_study
 
@@ -39,7 +38,7 @@ def bid(
     opened = open_study(study, changes, run=out)
     try:
         prepared = job.for_bidding(opened)
-        with open_run(out, KIND, fingerprints(prepared, seed)) as run:
+        with open_search(out, KIND, prepared, seed) as run:
             if (found := job.finished_bid(run)) is None:
                 with open_executor(workers, cluster, run, progress) as pool, threadpool_limits(1):
                     found = job.bid(prepared, run, pool, seed, progress)

@@ -56,7 +56,8 @@ class Fdre(Tender):
     kind: Literal["fdre"] = "fdre"
     demand: list[Share] | list[list[Share]] | None = None
     """The buyer's load as shares of the contracted MW: 24, 48 or 96 for a local day, or twelve such
-    lists from January on. By default it is flat."""
+    lists from January on; or a table by month and time of day, as `{path, sheet, unit}`. By
+    default it is flat."""
     load_mw: LoadFile | None = None
     """In place of `demand`: a table of the buyer's load. It counts up to the contracted MW."""
     floors: dict[Annotated[str, StringConstraints(max_length=40)], DemandFloor] = Field(

@@ -15,13 +15,11 @@ from hppflow.plant.generation import STILL_AIR_M_S
 from hppflow.study.inputs import Inputs
 from hppflow.study.market import DailyPrices, tenders
 from hppflow.study.schema import Study
-
-_FAR = 20
-"""Prices this many times apart are likely to be in different units."""
+from hppflow.study.slips import slips
 
 
 def doubts_of_data(study: Study, inputs: Inputs, case: Case, years_of_data: int) -> list[str]:
-    doubts = list(getattr(inputs.turbine, "warnings", ()))
+    doubts = [*slips(study, inputs.site, case), *getattr(inputs.turbine, "warnings", ())]
     series, wind = inputs.site.series, study.assumptions.wind
     heights_m = list(series.by_height("wind_speed"))
     if len(heights_m) == 1 and "wind_mw" not in series.values:
@@ -69,7 +67,7 @@ def doubts_of_market(study: Study, case: Case) -> list[str]:
                 f"market.contract.peak_quantile of {cheapest:g} leaves out the cheapest"
             )
             break
-    doubts += _doubts_of_load(study, case) + _doubts_of_units(study, case)
+    doubts += _doubts_of_load(study, case)
     if isinstance(contract, Fdre):
         doubts += _doubts_of_demand(contract, case)
     plans = following_method(case.operation) == "rolling_milp"
@@ -91,19 +89,6 @@ def doubts_of_market(study: Study, case: Case) -> list[str]:
                 "assumptions.finance.price_escalation raises the tariff too; for market prices "
                 "alone, use market.price_by_year"
             )
-    return doubts
-
-
-def _doubts_of_units(study: Study, case: Case) -> list[str]:
-    doubts, tariff = [], case.selling.tariff
-    usual = float(np.mean([np.abs(year.setting.price).mean() for year in case.years]))
-    if tariff and usual and not 1 / _FAR < tariff / usual < _FAR:
-        doubts.append(
-            f"the tariff is {tariff:g} and market prices are about {usual:.4g}: check that both "
-            f"are in {study.currency} for each MWh, not for each kWh"
-        )
-    if (factor := max(study.market.price_by_year)) >= _FAR / 2:
-        doubts.append(f"market.price_by_year holds factors: it multiplies prices by {factor:g}")
     return doubts
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, get_args
 
-from pydantic import Discriminator, Field, Tag, field_validator
+from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator
 
 from hppflow.core.errors import suggest
 from hppflow.core.params import Params, Positive, problem
@@ -14,6 +14,7 @@ from hppflow.markets.selling import Allowances
 from hppflow.markets.spot import Spot
 from hppflow.readers.source import SeriesFile
 from hppflow.readers.yaml_files import read_yaml
+from hppflow.study.demand import with_demand
 
 Price = Annotated[float, Field(ge=-1e12, le=1e12)]
 
@@ -148,8 +149,8 @@ class MarketParams(Params):
 
     @field_validator("contract", mode="before")
     @classmethod
-    def _expand_contract(cls, value: Any) -> Any:
-        return expand_contract(value)
+    def _expand_contract(cls, value: Any, info: ValidationInfo) -> Any:
+        return with_demand(expand_contract(value), (info.context or {}).get("folder"))
 
     def marks_minutes(self) -> list[int]:
         """The times of day and the lengths that must fall on steps."""

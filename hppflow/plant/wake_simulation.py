@@ -134,9 +134,10 @@ def farm_model(model: WakeModel, turbine: Any) -> Any:
     }
     turbulence = None
     if model.added_turbulence != "none":
-        turbulence = turbulences[model.added_turbulence](
-            addedTurbulenceSuperpositionModel=sums[model.turbulence_superposition]()
-        )
+        added = sums[model.turbulence_superposition]()
+        if model.added_turbulence == "crespo_hernandez":
+            added = _in_quadrature(added)
+        turbulence = turbulences[model.added_turbulence](addedTurbulenceSuperpositionModel=added)
     return PropagateDownwind(
         UniformSite(ti=model.ambient_turbulence),
         turbine,
@@ -144,6 +145,20 @@ def farm_model(model: WakeModel, turbine: Any) -> Any:
         superpositionModel=sums[model.superposition](),
         turbulenceModel=turbulence,
     )
+
+
+def _in_quadrature(combine: Any) -> Any:
+    """Crespo and Hernández's term adds to the ambient turbulence as a variance.
+
+    PyWake's sums add it plainly, which is right only for Frandsen's: it has converted that one.
+    """
+    from py_wake.superposition_models import AddedTurbulenceSuperpositionModel
+
+    class InQuadrature(AddedTurbulenceSuperpositionModel):
+        def calc_effective_TI(self, ambient: Floats, added: Floats) -> Floats:
+            return np.hypot(ambient, combine(added))
+
+    return InQuadrature()
 
 
 def wake_table(recipe: WakeRecipe, results: Mapping[Case, Floats]) -> WakeTable:

@@ -8,7 +8,7 @@ from hppflow.plant.circle_layouts import spread_in_circle
 from hppflow.plant.generic_turbine import generic_curves, turbine_table
 from hppflow.plant.table_recipes import GenericTurbine, TurbineRecipe, WakeModel, WakeRecipe
 from hppflow.plant.tables import read_wake_table
-from hppflow.plant.wake_simulation import Case, plan, simulate, speed_ratios, wake_table
+from hppflow.plant.wake_simulation import Case, farm_model, plan, simulate, speed_ratios, wake_table
 
 
 @pytest.fixture(scope="module")
@@ -100,6 +100,18 @@ def test_each_choice_of_model_gives_its_own_plausible_loss(small_loss, change):
     usual = small_loss[7]
     other = build(small_recipe(wake_model=change)).curve("mean", 300, 20, 6)[7]
     assert 1e-6 < abs(other - usual) < usual / 2
+
+
+@pytest.mark.parametrize("combined", ["largest", "linear_sum"])
+def test_crespo_and_hernandez_add_their_turbulence_as_a_variance(combined):
+    from py_wake.examples.data.hornsrev1 import V80
+
+    model = WakeModel(added_turbulence="crespo_hernandez", turbulence_superposition=combined)
+    farm, diameters = farm_model(model, V80()), 7
+    found = farm([0, 80 * diameters], [0, 0], wd=270, ws=8, return_simulationResult=False)[1]
+    induction = (1 - np.sqrt(1 - V80().ct(8))) / 2
+    added = 0.73 * induction**0.8325 * 0.1**-0.0325 * diameters**-0.32  # their equation 21
+    assert found[1].item() == pytest.approx(np.hypot(0.1, added), rel=0.03)
 
 
 def test_the_statistics_pool_directions_and_layouts():

@@ -18,6 +18,7 @@ from hppflow.core.arrays import Floats, Ints
 from hppflow.core.errors import HppflowError
 from hppflow.core.schedule import Schedule
 from hppflow.operation.battery import Storage
+from hppflow.operation.highs import load
 from hppflow.operation.problem import Market, check_generation
 
 _TOP_COST = 1e5
@@ -27,7 +28,6 @@ _HOLDING_COST = 1e-6
 """The scaled cost of keeping energy for a step, which makes the lowest state of charge win."""
 
 _OPTIONS: dict[str, Any] = {
-    "output_flag": False,
     "solver": "simplex",
     "presolve": "off",  # it costs more than it saves here
     "simplex_dual_edge_weight_strategy": 1,  # Devex
@@ -164,7 +164,7 @@ class LpSolver:
         cost *= _TOP_COST / self._market.top_price
         cost[columns["stored"]] = _HOLDING_COST
         if shape != self._shape:
-            self._highs, self._shape = _load(matrix), shape
+            self._highs, self._shape = load(matrix, _OPTIONS), shape
         every = np.arange(len(cost), dtype=np.int32)
         self._highs.changeColsCost(len(cost), every, cost)
         self._highs.changeColsBounds(len(cost), every, low / unit_mw, high / unit_mw)
@@ -196,20 +196,6 @@ def _shape(market: Market, storage: Storage) -> _Shape:
     ramps = np.flatnonzero(market.ramp_weight * storage.ramp_penalty * storage.usable)
     buys, capped = market.purchase_cost is not None, storage.max_discharge_mwh is not None
     return _Shape(steps, tiers, storage.efficiency, rules, buys, capped, tuple(ramps.tolist()))
-
-
-def _load(matrix: Any) -> Any:
-    lp = highspy.HighsLp()
-    lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_ = lp.col_lower_ = lp.col_upper_ = np.zeros(lp.num_col_)
-    lp.row_lower_ = lp.row_upper_ = np.zeros(lp.num_row_)
-    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
-    lp.a_matrix_.value_ = matrix.data
-    highs = highspy.Highs()
-    for option, value in _OPTIONS.items():
-        highs.setOptionValue(option, value)
-    highs.passModel(lp)
-    return highs
 
 
 def _data(

@@ -19,6 +19,7 @@ from hppflow.jobs.cosize.estimate import MOVE, estimated_plane, worth_estimating
 from hppflow.jobs.cosize.investment import Investment
 from hppflow.jobs.cosize.programme import Programme, Stage
 from hppflow.jobs.cosize.sizes import Bounds
+from hppflow.operation.highs import load
 
 GAP = 1e-7
 """Cuts end within this share of the plant's present earnings and costs."""
@@ -53,17 +54,7 @@ class Optimum:
 
 def _load(matrix: Any, gain: Floats, columns: Any, rows: Any, **options: Any) -> Any:
     """A maximisation. `columns` and `rows` are pairs of lower and upper bounds."""
-    lp, matrix = highspy.HighsLp(), sparse.csc_array(matrix)
-    lp.num_row_, lp.num_col_ = matrix.shape
-    lp.sense_, lp.col_cost_ = highspy.ObjSense.kMaximize, gain
-    (lp.col_lower_, lp.col_upper_), (lp.row_lower_, lp.row_upper_) = columns, rows
-    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
-    lp.a_matrix_.value_ = matrix.data
-    highs = highspy.Highs()
-    for option, value in {"output_flag": False, **options}.items():
-        highs.setOptionValue(option, value)
-    highs.passModel(lp)
-    return highs
+    return load(sparse.csc_array(matrix), options, rows=rows, columns=columns, gain=gain)
 
 
 def _run(highs: Any) -> Any:

@@ -17,6 +17,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 from hppflow.core.arrays import Floats, Ints
 from hppflow.core.errors import HppflowError
 from hppflow.operation.following.rules import PlanRules
+from hppflow.operation.highs import load
 
 Columns = Mapping[str, tuple[Any, Any, Any]]
 """The cost, lower bound and upper bound of each variable."""
@@ -201,17 +202,7 @@ def branch(
 
 
 def _load(matrix: _Matrix, coefficients: Floats, options: Mapping[str, Any]) -> Any:
-    lp = highspy.HighsLp()
-    lp.num_row_, lp.num_col_ = matrix.rows.shape
-    lp.col_cost_ = lp.col_lower_ = lp.col_upper_ = np.zeros(lp.num_col_)
-    lp.row_lower_, lp.row_upper_ = matrix.row_low, matrix.row_high
-    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.rows.indptr, matrix.rows.indices
-    lp.a_matrix_.value_ = coefficients
-    highs = highspy.Highs()
-    for option, value in {"output_flag": False, **options}.items():
-        highs.setOptionValue(option, value)
-    highs.passModel(lp)
-    return highs
+    return load(matrix.rows, options, rows=(matrix.row_low, matrix.row_high), values=coefficients)
 
 
 def _run(highs: Any, matrix: _Matrix, data: Columns) -> Solution | None:

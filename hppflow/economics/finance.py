@@ -3,6 +3,8 @@
 Cash moves at the ends of years. Year 0 ends at commissioning, and values are discounted to then.
 """
 
+import functools
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal
@@ -218,6 +220,15 @@ def cash_flow(p: FinanceParams, capex: Capex, operations: Operations) -> CashFlo
 
 def internal_rates(net: Floats) -> list[float]:
     """Every rate above −100 % at which yearly flows are worth nothing, in rising order."""
+    flows = net.tolist()
+    signs = [flow > 0 for flow in flows if flow]
+    if sum(map(operator.ne, signs, signs[1:])) == 1:
+        # By Descartes' rule there is then just one, and bracketing beats finding every root.
+        def worth(growth: float) -> float:
+            return functools.reduce(lambda total, flow: total * growth + flow, flows)
+
+        if worth(0.5) * worth(2) < 0:
+            return [brentq(worth, 0.5, 2, xtol=1e-15) - 1]
     growth = np.roots(net)
     real = growth.real[(np.abs(growth.imag) <= 1e-9 * np.abs(growth)) & (growth.real > 0)]
     return sorted(float(factor - 1) for factor in real)

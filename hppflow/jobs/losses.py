@@ -8,7 +8,8 @@ import numpy as np
 from hppflow.core.design import Design
 from hppflow.lifetime.case import Case, DataYear
 from hppflow.plant.generation import generate_solar, generate_wind
-from hppflow.plant.solar import CENTRAL_INVERTER, MICRO_INVERTER, MODULE_W, solar_output
+from hppflow.plant.inverter import CENTRAL_INVERTER
+from hppflow.plant.solar import MICRO_INVERTER, MODULE_W, solar_output
 from hppflow.plant.sun import Sky
 from hppflow.plant.wind import WindResource
 

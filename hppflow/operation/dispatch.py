@@ -12,9 +12,11 @@ from hppflow.markets.grid import Grid, spot_terms
 from hppflow.operation import kernel
 from hppflow.operation.battery import Storage
 from hppflow.operation.cycles import count_cycles
+from hppflow.operation.energies import energies_mwh
 from hppflow.operation.kernel_input import kernel_problem
 from hppflow.operation.problem import Market, prepare_market
 from hppflow.operation.rows import MOST_BLOCKS
+from hppflow.plant import inverter
 
 
 class KernelSolver:
@@ -124,7 +126,11 @@ def heuristic(market: Market, generation_mw: Floats, storage: Storage) -> Schedu
 def compile_kernels() -> None:
     """Compile what an evaluation needs, or load it from the cache, on a problem of one step."""
     market = prepare_market(spot_terms(np.ones(1), 1.0, Grid(export_mw=1)))
-    count_cycles(KernelSolver(market)(np.ones(1), Storage(1, 0, 1, 0, 1)).stored_mwh)
+    one = np.ones(1)
+    solar_mw = inverter.ac_mw(inverter.feed(np.zeros(1, int), one, one), 1, 1, steps=1)
+    schedule = KernelSolver(market)(solar_mw, Storage(1, 0, 1, 0, 1))
+    count_cycles(schedule.stored_mwh)
+    energies_mwh(schedule, one, solar_mw)
 
 
 def _blank(market: Market, storage: Storage) -> tuple[Floats, kernel.Flows]:

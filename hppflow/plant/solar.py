@@ -18,7 +18,8 @@ from hppflow.core.design import Design
 from hppflow.core.params import Loss, Params, Share
 from hppflow.plant.calibrated import CalibratedSolar
 from hppflow.plant.degradation import Degradation
-from hppflow.plant.sun import Sky
+from hppflow.plant.inverter import Feed, ac_mw, feed
+from hppflow.plant.sun import Sky, unit_vector
 
 # fmt: off
 MODULE = {  # Sandia's database: Canadian Solar CS5P-220M
@@ -27,16 +28,13 @@ MODULE = {  # Sandia's database: Canadian Solar CS5P-220M
     "C3": -7.24463, "Bvoco": -0.21696, "Mbvoc": 0, "Bvmpo": -0.235488, "Mbvmp": 0, "N": 1.4032,
     "B0": 1, "B1": -0.002438, "B2": 3.103e-4, "B3": -1.246e-5, "B4": 2.11e-7, "B5": -1.36e-9,
 }
-CENTRAL_INVERTER = {  # the CEC's database: SMA SC 2500-EV-US
-    "Paco": 2353870.0, "Pdco": 2433390.75, "Vdco": 994.0, "Pso": 8719.039063, "Pnt": 0,
-    "C0": -1.044938e-8, "C1": 7.857748e-6, "C2": 7.49e-4, "C3": -8.9e-5,
-}
 MICRO_INVERTER = {  # the CEC's database: ABB MICRO-0.25-I-OUTD-US-208
     "Paco": 250.0, "Pdco": 259.588593, "Vdco": 40.0, "Pso": 2.089607, "Pnt": 0,
     "C0": -4.1e-5, "C1": -9.1e-5, "C2": 4.94e-4, "C3": -0.013171,
 }
 # fmt: on
 MODULE_W = MODULE["Impo"] * MODULE["Vmpo"]
+_LOWEST_SUN = 0.01745  # the sine of 1°, where pvlib too holds the sun in Hay and Davies' model
 _MOUNTING = temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_glass"]
 
 
@@ -101,34 +99,22 @@ class SolarOutput:
     module_v: Floats
 
     @functools.cached_property
-    def _central(self) -> tuple[Floats, Floats, Floats]:
-        """The Sandia model's terms that follow the voltage, which no age changes.
-
-        King et al. (2007), SAND2007-5036. Strings are as long as puts the modules' rated voltage
-        at the inverter's.
-        """
-        c = CENTRAL_INVERTER
-        off_v = c["Vdco"] * (self.module_v / MODULE["Vmpo"] - 1)
-        start_w, curve = c["Pso"] * (1 + c["C2"] * off_v), c["C0"] * (1 + c["C3"] * off_v)
-        span_w = c["Pdco"] * (1 + c["C1"] * off_v) - start_w
-        return start_w, (c["Paco"] / span_w - curve * span_w) / c["Paco"], curve / c["Paco"]
+    def _feed(self) -> Feed:
+        """Strings are as long as puts the modules' rated voltage at the inverter's."""
+        dc_share = self.module_w * (self.design.dc_ac_ratio * self.params.losses.kept / MODULE_W)
+        return feed(self.lit, dc_share, self.module_v / MODULE["Vmpo"])
 
     def aged_mw(self, loss: float) -> Floats:
         """The plant's AC power once it has lost this share to ageing."""
-        p, ratio = self.params, self.design.dc_ac_ratio
+        p = self.params
         dc_kept, ac_kept = (1 - loss, 1.0) if p.ageing_side == "dc" else (1.0, 1 - loss)
         if p.calibration:
             dc_kept *= p.calibration.kept_by_side[0]
             ac_kept *= p.calibration.kept_by_side[1]
         if p.inverters == "central":
-            start_w, slope, curve = self._central
-            rated_w = CENTRAL_INVERTER["Paco"]
-            dc_w = self.module_w * (rated_w * ratio * dc_kept * p.losses.kept / MODULE_W)
-            above_w = dc_w - start_w
-            share = (slope + curve * above_w) * above_w * (dc_w >= CENTRAL_INVERTER["Pso"])
-        else:
-            ac_w = inverter.sandia(self.module_v, self.module_w * dc_kept, MICRO_INVERTER)
-            share = ac_w * (ratio * p.losses.kept / MODULE_W)
+            return ac_mw(self._feed, dc_kept, self.design.solar_mw * ac_kept, self.steps)
+        ac_w = inverter.sandia(self.module_v, self.module_w * dc_kept, MICRO_INVERTER)
+        share = ac_w * (self.design.dc_ac_ratio * p.losses.kept / MODULE_W)
         power_mw = np.zeros(self.steps)
         power_mw[self.lit] = share.clip(0, 1) * (self.design.solar_mw * ac_kept)
         return power_mw
@@ -137,11 +123,11 @@ class SolarOutput:
 def solar_output(p: SolarParams, sky: Sky, design: Design) -> SolarOutput:
     """Follow the light onto a module of this design."""
     tilt_deg, azimuth_deg = orientation(p, sky, design)
-    facing = irradiance.aoi_projection(tilt_deg, azimuth_deg, sky.zenith_deg, sky.azimuth_deg)
-    facing = np.maximum(facing, 0)
-    beam = sky.dni * facing
+    east, north, up = unit_vector(tilt_deg, azimuth_deg)
+    facing = (east * sky.sun[0] + north * sky.sun[1] + up * sky.sun[2]).clip(0, 1)
+    beam, gain = sky.dni * facing, facing / np.maximum(sky.sun[2], _LOWEST_SUN)
     diffuse = irradiance.haydavies(
-        tilt_deg, azimuth_deg, sky.dhi, sky.dni, sky.dni_extra, sky.zenith_deg, sky.azimuth_deg
+        tilt_deg, azimuth_deg, sky.dhi, sky.dni, sky.dni_extra, projection_ratio=gain
     ) + irradiance.get_ground_diffuse(tilt_deg, sky.ghi, p.albedo)
     cell_c = temperature.sapm_cell(beam + diffuse, sky.temp_air_c, sky.wind_speed_m_s, **_MOUNTING)
     effective = beam * iam.sapm(np.degrees(np.arccos(facing)), MODULE) + diffuse

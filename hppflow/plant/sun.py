@@ -1,5 +1,6 @@
 """The sun's position and the parts of its light, which no design changes."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,20 @@ class Sky:
     dni_extra: Floats
     temp_air_c: Floats
     wind_speed_m_s: Floats
+
+    @functools.cached_property
+    def sun(self) -> tuple[Floats, Floats, Floats]:
+        """Kept, since its sines cost more than the rest of a design's solar power."""
+        return unit_vector(self.zenith_deg, self.azimuth_deg)
+
+
+def unit_vector(
+    zenith_deg: Floats | float, azimuth_deg: Floats | float
+) -> tuple[Floats, Floats, Floats]:
+    """East, north and up: towards the sun, or out of a surface with this tilt."""
+    zenith, azimuth = np.radians(zenith_deg), np.radians(azimuth_deg)
+    level = np.sin(zenith)
+    return level * np.sin(azimuth), level * np.cos(azimuth), np.cos(zenith)
 
 
 def prepare_sky(site: Site, rows: Ints, wind_speed_m_s: Floats) -> Sky | None:

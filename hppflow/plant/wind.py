@@ -143,6 +143,8 @@ class WindOutput:
 
     def aged_mw(self, loss: float) -> Floats:
         """The power once the farm has lost this share of its yearly energy."""
+        if self.ageing_mw is self.new_mw:
+            return self.new_mw * max(1 - loss, 0.0)
         return np.maximum(self.new_mw - loss * self.ageing_mw, 0.0)
 
 

@@ -94,3 +94,13 @@ def test_without_export_there_is_no_price():
 )
 def test_the_turbine_cost_model_gives_hydesigns_values(rotor_m, mw, hub_m, usd):
     assert turbine_cost_usd(rotor_m, mw, hub_m) == pytest.approx(usd, rel=2e-5)
+
+
+def test_a_single_irr_is_the_root_that_eigenvalues_give():
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        net = np.append(-rng.uniform(0, 30, rng.integers(1, 4)), rng.uniform(0, 4, 25))
+        net[rng.integers(1, len(net))] = 0
+        roots = np.roots(net)
+        (growth,) = roots.real[(abs(roots.imag) < 1e-9) & (roots.real > 0)]
+        assert finance.internal_rates(net) == pytest.approx([growth - 1], abs=1e-12)

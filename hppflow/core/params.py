@@ -1,6 +1,7 @@
 """The base of every parameter model, and validation that speaks the user's language."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping
 from os import PathLike, fspath
 from pathlib import Path
@@ -51,7 +52,7 @@ class Params(BaseModel):
         if isinstance(value, Mapping):
             for key, item in value.items():
                 if key not in cls.model_fields:
-                    raise problem("unknown key", suggest(str(key), cls.model_fields), str(key))
+                    raise problem("unknown key", _key_cure(str(key), cls), str(key))
                 if isinstance(item, int) and abs(item) > 1e300:
                     raise problem("this number is too large", "Correct it.", key)
                 if isinstance(item, float) and 0 < abs(item) < 1e-100:
@@ -65,6 +66,22 @@ class Params(BaseModel):
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed. The new values are not checked."""
         return self.model_copy(update=changes)
+
+
+# Where the nearest spelling is another quantity, which would be accepted and give a wrong answer.
+_FALSE_FRIENDS = {
+    ("interest_rate", "discount_rate"): "The loan's terms stand under assumptions.financing.",
+    ("battery_mwh", "battery_mw"): "Give battery_hours: the MWh over battery_mw.",
+    ("moratorium_months", "construction_months"): "A moratorium is not modelled: remove it.",
+    ("cost_per_mw", "works_per_mw"): "Wind costs turbine_per_mw, works_per_mw and foundation_each.",
+}
+
+
+def _key_cure(key: str, model: type[Params]) -> str:
+    for (given, nearest), cure in _FALSE_FRIENDS.items():
+        if key == given and nearest in model.model_fields:
+            return cure
+    return suggest(key, model.model_fields)
 
 
 def _takes_bool(annotation: Any) -> bool:
@@ -194,9 +211,25 @@ def _explain(detail: ErrorDetails) -> tuple[str, str]:
         tags = [tag.strip(" '") for tag in context["expected_tags"].split(",")]
         return f"'{context['tag']}' is not known", suggest(context["tag"], tags)
     if kind == "float_parsing":
-        return f"{given} is not a number", "Write it with a decimal point and without a unit."
+        return f"{given} is not a number", _number_cure(str(detail["input"]))
+    value, most = detail["input"], context.get("le", context.get("lt"))
+    if most == 1 and isinstance(value, int | float) and 1 < value <= 100:
+        cure = f"It should be a fraction: {value:g} % is {value / 100:g}."
+        return f"{given} is not allowed", cure
     message = detail["msg"].removeprefix("Value error, ").replace("Input should", "It should")
     return f"{given} is not allowed", f"{message[0].upper()}{message[1:].rstrip('.')}."
+
+
+def _number_cure(text: str) -> str:
+    """Dropping a unit that scales its number would give a wrong value that passes every check."""
+    for unit, cure in (
+        (r"%|per ?cent", "Write a fraction: 0.5 % is 0.005."),
+        (r"crore|(?<![a-z])cr\b|lakh|lac", "Write plain units: a crore is 1e7, and a lakh 1e5."),
+        (r"(/|per) ?(kwh|unit)", "Write the amount for a MWh: 5.06 a kWh is 5060."),
+    ):
+        if re.search(unit, text[:200], re.IGNORECASE):
+            return cure
+    return "Write it with a decimal point and without a unit."
 
 
 def nested_models(annotation: Any) -> Iterator[type[Params]]:

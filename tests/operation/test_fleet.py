@@ -124,7 +124,7 @@ def test_hours_are_nameplate_and_less_is_deliverable():
         ({"augmentation": {"at_health": 0.8, "hold_health": 0.8}}, "needs years"),
         ({"augmentation": {"at_health": 0.9, "restore_to": 0.8}}, "would add -0.1"),
         ({"augmentation": {"at_health": 0.6}}, "never falls"),
-        ({"warranty_health": [98, 96]}, "less than or equal to 1"),
+        ({"warranty_health": [98, 96]}, "98 % is 0.98"),
         ({"warranty_health": [0.9, 0.95]}, "rises at age 2"),
         ({"warranty_health": []}, "no year"),
         ({"warranty_health": [0.02]}, "within a year"),

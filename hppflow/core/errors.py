@@ -2,8 +2,12 @@
 
 import difflib
 import importlib
+import json
+import shlex
+import sys
 from collections.abc import Iterable
 from os import PathLike
+from pathlib import Path
 from types import ModuleType
 
 
@@ -65,5 +69,33 @@ def import_extra(module: str, extra: str) -> ModuleType:
     except ImportError as error:
         raise InputError(
             f"this needs the library '{module}', which cannot be imported ({error})",
-            f'In your clone of hppflow, run: pip install ".[{extra}]"',
+            _install_hint(extra),
         ) from error
+
+
+def _install_hint(extra: str) -> str:
+    """Names the source that the installer recorded (PEP 610), since no index has hppflow."""
+    from importlib import metadata
+    from urllib.parse import urlsplit
+    from urllib.request import url2pathname
+
+    in_clone = f'In your clone of hppflow, run: pip install ".[{extra}]"'
+    try:
+        installed = metadata.distribution("hppflow")
+        origin = json.loads(installed.read_text("direct_url.json") or "")
+    except (metadata.PackageNotFoundError, ValueError):
+        return in_clone
+    url = urlsplit(origin["url"])
+    if vcs := origin.get("vcs_info"):
+        source = [f"hppflow[{extra}] @ {vcs['vcs']}+{origin['url']}@{vcs['commit_id']}"]
+    elif url.scheme != "file":
+        source = [f"hppflow[{extra}] @ {origin['url']}"]
+    elif (path := Path(url2pathname(url.path))).exists():
+        editable = origin.get("dir_info", {}).get("editable", False)
+        source = [*["--editable"] * editable, f"{path}[{extra}]"]
+    else:
+        return in_clone
+    install = [sys.executable, "-m", "pip", "install"]
+    if (installed.read_text("INSTALLER") or "").strip() == "uv":  # its environments have no pip
+        install = ["uv", "pip", "install", "--python", sys.executable]
+    return f"Run: {shlex.join(install + source)}"

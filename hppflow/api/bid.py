@@ -5,9 +5,8 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from hppflow.api.steps import check_fan_out, report_at_end
+from hppflow.api.steps import blaming, check_fan_out, report_at_end
 from hppflow.cluster.start import open_executor
-from hppflow.core.errors import InputError
 from hppflow.core.progress import Progress, silent
 from hppflow.jobs.bid import job
 from hppflow.jobs.bid.job import Bid
@@ -36,12 +35,10 @@ def bid(
     out = Path(out).expanduser()
     cluster = check_fan_out(workers, cluster, seed)
     opened = open_study(study, changes, run=out)
-    try:
+    with blaming(study):
         prepared = job.for_bidding(opened)
         with open_search(out, KIND, prepared, seed) as run:
             if (found := job.finished_bid(run)) is None:
                 with open_executor(workers, cluster, run, progress) as pool, threadpool_limits(1):
                     found = job.bid(prepared, run, pool, seed, progress)
             return replace(found, warnings=found.warnings + report_at_end(out, progress))
-    except InputError as error:
-        raise error.within(study) from None

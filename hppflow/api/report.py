@@ -36,9 +36,6 @@ def write_report(run: str | Path) -> Path:
     Returns the page's path. A campaign that is not finished reports what it has.
     """
     folder = read_run(Path(run).expanduser())
-    if folder.manifest["kind"] == "bid":
-        importlib.import_module("hppflow.report.bid.whole").write(folder)
-        return folder.path / PAGE
     with fitting_together(folder):
         match found := _read(folder):
             case Report():

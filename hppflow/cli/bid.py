@@ -1,7 +1,7 @@
 """`hppflow bid`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 
@@ -9,6 +9,7 @@ from hppflow.cli import summary
 from hppflow.cli.common import (
     ClusterOption,
     JsonOption,
+    RunOption,
     SeedOption,
     SetOption,
     StudyArgument,
@@ -25,7 +26,7 @@ from hppflow.core.money import format_money
 
 def bid(
     study: StudyArgument,
-    out: Annotated[Path, typer.Option(metavar="RUN", help="The run folder to make or resume.")],
+    out: RunOption,
     seed: SeedOption = 0,
     changes: SetOption = None,
     workers: WorkersOption = None,

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from hppflow.cli.common import JsonOption, print_json, print_pairs, say, warn
+from hppflow.cli.common import JsonOption, option, print_json, print_pairs, say, warn
 from hppflow.core.errors import InputError
 
 _FACTS = {
@@ -31,31 +31,27 @@ _FACTS = {
 }
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=False)
-
-
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The file or cube to look at.")],
-    at: Annotated[str | None, _option("LAT,LON", "The cell to show, or the site's place.")] = None,
-    timezone: Annotated[str | None, _option("TZ", "The zone of stamps that have none.")] = None,
-    column: Annotated[str | None, _option("HEADER", "The price, load or output to read.")] = None,
-    select: Annotated[str | None, _option("NAME", "The area, auction or turbine's rows.")] = None,
-    turbine: Annotated[str | None, _option("NAME", "The power curve to read, of several.")] = None,
-    unit: Annotated[str | None, _option("UNIT", "The unit of the price or power.")] = None,
-    units: Annotated[str | None, _option("MAPPING", "Such as '{wind_speed: km/h}'.")] = None,
-    columns: Annotated[str | None, _option("MAPPING", "Such as '{V: wind_speed_80m}'.")] = None,
-    temperature_unit: Annotated[str | None, _option("C|K|F", "The unit of temperature.")] = None,
-    sheet: Annotated[str | None, _option("NAME", "The sheet, or the file in a zip.")] = None,
-    decimal: Annotated[str | None, _option("point|comma", "The decimal mark.")] = None,
-    date_order: Annotated[str | None, _option("ORDER", "day_first or month_first.")] = None,
-    time_column: Annotated[str | None, _option("HEADER", "The column of stamps.")] = None,
-    stamp: Annotated[str | None, _option("POINT", "What stamps mark: start, middle, end.")] = None,
-    irradiance_stamp: Annotated[str | None, _option("POINT", "The same, for irradiance.")] = None,
-    start: Annotated[str | None, _option("TIME", "The start of a table without stamps.")] = None,
-    step_minutes: Annotated[int | None, _option("N", "The step of such a table.")] = None,
-    years: Annotated[str | None, _option("YEARS", "Keep 2023, or '[2019, 2023]'.")] = None,
-    crs: Annotated[str | None, _option("CODE", "A boundary's EPSG code, or local.")] = None,
+    at: Annotated[str | None, option("LAT,LON", "The cell to show, or the site's place.")] = None,
+    timezone: Annotated[str | None, option("TZ", "The zone of stamps that have none.")] = None,
+    column: Annotated[str | None, option("HEADER", "The price, load or output to read.")] = None,
+    select: Annotated[str | None, option("NAME", "The area, auction or turbine's rows.")] = None,
+    turbine: Annotated[str | None, option("NAME", "The power curve to read, of several.")] = None,
+    unit: Annotated[str | None, option("UNIT", "The unit of the price or power.")] = None,
+    units: Annotated[str | None, option("MAPPING", "Such as '{wind_speed: km/h}'.")] = None,
+    columns: Annotated[str | None, option("MAPPING", "Such as '{V: wind_speed_80m}'.")] = None,
+    temperature_unit: Annotated[str | None, option("C|K|F", "The unit of temperature.")] = None,
+    sheet: Annotated[str | None, option("NAME", "The sheet, or the file in a zip.")] = None,
+    decimal: Annotated[str | None, option("point|comma", "The decimal mark.")] = None,
+    date_order: Annotated[str | None, option("ORDER", "day_first or month_first.")] = None,
+    time_column: Annotated[str | None, option("HEADER", "The column of stamps.")] = None,
+    stamp: Annotated[str | None, option("POINT", "What stamps mark: start, middle, end.")] = None,
+    irradiance_stamp: Annotated[str | None, option("POINT", "The same, for irradiance.")] = None,
+    start: Annotated[str | None, option("TIME", "The start of a table without stamps.")] = None,
+    step_minutes: Annotated[int | None, option("N", "The step of such a table.")] = None,
+    years: Annotated[str | None, option("YEARS", "Keep 2023, or '[2019, 2023]'.")] = None,
+    crs: Annotated[str | None, option("CODE", "A boundary's EPSG code, or local.")] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Show how weather, prices, load, a power curve or a boundary is understood, and check it.

@@ -10,6 +10,7 @@ from hppflow.cli.common import (
     ClusterOption,
     JsonOption,
     RunArgument,
+    RunOption,
     SeedOption,
     SetOption,
     StudyArgument,
@@ -79,7 +80,7 @@ def _print_designs(evaluated: "Evaluated") -> None:
 
 def size(
     study: StudyArgument,
-    out: Annotated[Path, typer.Option(metavar="RUN", help="The run folder to make or resume.")],
+    out: RunOption,
     seed: SeedOption = 0,
     changes: SetOption = None,
     workers: WorkersOption = None,

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Discriminator, Field, Tag
@@ -73,13 +73,12 @@ class LoadFollowing(Offer):
     surplus: Literal["sell", "curtail"] = "sell"
     """What becomes of energy that neither the load nor the battery takes."""
 
-    def with_load(self, grid: Grid) -> "LoadFollowing":
-        """With the default load spelled out, so that a design's connection cannot change it."""
+    def with_defaults(self, grid: Grid) -> Self:
         return self if self.load_mw else self.replace(load_mw=_USUAL_SHARE * grid.export_mw)
 
     def load(self, at: Setting) -> Floats:
         """The load in each step of a year."""
-        given = self.with_load(at.grid).load_mw
+        given = self.with_defaults(at.grid).load_mw
         if isinstance(given, DailyLoad):
             return by_clock(given.by_hour, at.year)
         if isinstance(given, LoadFile):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field
@@ -41,6 +41,10 @@ class Offer(Params):
     def terms(self, at: Setting) -> Terms:
         """The year's ladder and obligations."""
         raise NotImplementedError
+
+    def with_defaults(self, grid: Grid) -> Self:
+        """With what the study's connection decides spelled out, so that a design's cannot."""
+        return self
 
     def clauses(self) -> dict[str, Changes]:
         """For each clause that may cost the seller, the changes to `replace` that relax it."""

@@ -123,7 +123,7 @@ def _doubts_of_load(study: Study, case: Case) -> list[str]:
         return ["operation.following is not used: the contract has no load"] * bool(p.following)
     doubts = []
     if contract.load_mw is None:
-        load_mw = contract.with_load(study.grid).load_mw
+        load_mw = contract.with_defaults(study.grid).load_mw
         doubts.append(f"market.contract.load_mw is not given, so the load is a flat {load_mw:g} MW")
     if method := following_method(case.operation):
         ignored = {

@@ -45,9 +45,8 @@ def prepare(
     """
     site, a = inputs.site, study.assumptions
     wind, market = wind_model(study, inputs), study.market
-    whole, contract = [span] if span else study_years(study, site), market.contract
-    if isinstance(contract, LoadFollowing):
-        contract = contract.with_load(study.grid)
+    whole = [span] if span else study_years(study, site)
+    contract = market.contract.with_defaults(study.grid)
     selling = Selling(contract, study.grid, tuple(market.price_by_year), market.allowances)
     deal, years = _first_deal(study, selling), []
     for year in whole[: None if every_year else a.finance.life_years]:

@@ -19,9 +19,13 @@ from hppflow.jobs.evaluations import Record
 from hppflow.jobs.sizing import fingerprints, search_study
 from hppflow.jobs.verdicts import check_searchable, search_doubts, winner_of
 from hppflow.lifetime.evaluate import evaluate
-from hppflow.runs.bid import HEADER, KIND, read_summary, write_finance
+from hppflow.runs.bid import KIND, write_finance
 from hppflow.runs.folder import RunFolder, check_resumable
-from hppflow.runs.sizing import RESULT, write_winner
+from hppflow.runs.sizing import write_winner
+from hppflow.runs.stored import (
+    read_result,
+    write_result,
+)
 from hppflow.study.prepare import Prepared
 from hppflow.study.sections.bid import BidParams
 
@@ -93,7 +97,7 @@ def check_start(prepared: Prepared, out: Path, seed: int) -> None:
 
 def finished_bid(run: RunFolder) -> Bid | None:
     """The answer of a run that has nothing left to do, audited anew."""
-    if (summary := read_summary(run)) is None:
+    if (summary := read_result(run)) is None:
         return None
     again = {"evaluations_reused": summary["evaluations"], "audit_passed": audit(run).passed}
     return Bid(**summary | again)
@@ -150,8 +154,7 @@ def bid(
         "seed": seed,
     }
     found = Bid(**summary, audit_passed=audit(run, summary).passed)
-    run.write_json(RESULT, HEADER | found.to_dict())
-    run.note_progress("finished")
+    write_result(run, found.to_dict())
     return found
 
 

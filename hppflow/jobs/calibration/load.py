@@ -24,7 +24,7 @@ def hourly_load_mw(
     """The first load that the study names, or else `usual_mw`."""
     given = p.load_mw if p.load_mw is not None else study.control and study.control.load_mw
     if given is None and isinstance(study.market.contract, LoadFollowing):
-        load = study.market.contract.with_load(study.grid).load_mw
+        load = study.market.contract.with_defaults(study.grid).load_mw
         if isinstance(load, LoadFile):
             axis = series.axis
             steps = Stepped(seconds(axis.stamps), 60 * axis.step_minutes, series.values["load_mw"])

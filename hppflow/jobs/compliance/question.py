@@ -39,7 +39,7 @@ def question_of(study: Study) -> Question:
     target = p.target or least[measure] or DEFAULT_TARGET
     design = study.design
     if not isinstance(study.market.contract, LoadFollowing):
-        contract = LoadFollowing().with_load(study.grid)
+        contract = LoadFollowing().with_defaults(study.grid)
         warnings.append(
             f"the study has no load, so a flat {contract.load_mw:g} MW takes the "
             f"place of its {study.market.contract.kind} contract; give one with "

@@ -1,14 +1,13 @@
 """The bid, what it rests on, and how it was checked."""
 
-from typing import Any
-
 from hppflow.report.bid.words import checked_years, foresight_text, tariff_text, verdict
-from hppflow.report.inputs import input_groups, made_with
+from hppflow.report.inputs import made_with
 from hppflow.report.page import Part
-from hppflow.report.plant import facts, listed, lp_agreement, mix, place, show
+from hppflow.report.plant import facts, listed, lp_agreement, mix, show
 from hppflow.report.quantities import NONE, percent
 from hppflow.report.sizing.provenance import terms_of
 from hppflow.report.sizing.summary import plant_of, warnings_of
+from hppflow.report.whole import assumptions_part, lead_part, study_tags
 from hppflow.runs.bid import StoredBid
 
 _SIZES = {"contracted_mw": "contracts", "declared_cuf": "declares a CUF of"}
@@ -37,23 +36,12 @@ def answer_part(bid: StoredBid) -> Part:
         ("CAPEX", show(plant, "capex")),
         ("Penalties a year", show(plant, "penalty")),
     ]
-    tags = [
-        place(study["site"]["latitude"], study["site"]["longitude"]),
-        f"Contract: {study['market']['contract']['kind'].replace('_', ' ')}",
-        f"The lowest of {s['evaluations']:,} designs" if s["evaluations"] > 1 else "A fixed design",
-    ]
-    context: dict[str, Any] = {
-        "name": bid.plant.name,
-        "tags": tags,
-        "basis": s["basis"]["statements"],
-    }
-    context["plant"] = {
-        "answer": answer_of(bid),
-        "good": s["tariff"] is not None,
-        "headline": headline,
-    }
-    context["warnings"] = warnings_of(bid.plant)
-    return Part("answer", "Answer", "bid/answer.html", context=context)
+    count = s["evaluations"]
+    tried = f"The lowest of {count:,} designs" if count > 1 else "A fixed design"
+    tags = [*study_tags(study), tried]
+    lead = {"answer": answer_of(bid), "good": s["tariff"] is not None, "headline": headline}
+    lead["basis"] = " ".join(s["basis"]["statements"])
+    return lead_part("Bid", bid.plant.name, tags, lead, warnings_of(bid.plant))
 
 
 def plant_part(bid: StoredBid) -> Part:
@@ -85,5 +73,4 @@ def checks_of(bid: StoredBid) -> list[tuple[str, str]]:
 
 
 def provenance_part(bid: StoredBid) -> Part:
-    context = {"checks": checks_of(bid), "groups": input_groups(bid.plant.study), "base": False}
-    return Part("assumptions", "Assumptions", "assumptions.html", context=context)
+    return assumptions_part(checks_of(bid), bid.plant.study)

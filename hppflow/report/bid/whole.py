@@ -1,19 +1,22 @@
 """A bid's page and workbook."""
 
-from hppflow.core.errors import InputError
-from hppflow.core.files import replacing
+from functools import partial
+
 from hppflow.report.bid.answer import answer_part, plant_part, provenance_part
 from hppflow.report.bid.money import financing_part, tariff_part
-from hppflow.report.page import render_page
+from hppflow.report.page import Part
 from hppflow.report.sizing.compliance import compliance_part
 from hppflow.report.sizing.dispatch import dispatch_part
 from hppflow.report.sizing.energy import energy_part
+from hppflow.report.whole import (
+    Report,
+)
 from hppflow.report.workbook.bid import write_bid_workbook
 from hppflow.runs.bid import StoredBid, read_bid
 from hppflow.runs.folder import RunFolder
 
 
-def bid_page(bid: StoredBid) -> str:
+def _parts(bid: StoredBid) -> list[Part]:
     s = bid.summary
     parts = [
         answer_part(bid),
@@ -25,18 +28,10 @@ def bid_page(bid: StoredBid) -> str:
         energy_part(bid.plant),
         provenance_part(bid),
     ]
-    return render_page(bid.plant.name, "Bid", [part for part in parts if part], ["dispatch.js"])
+    return [part for part in parts if part]
 
 
-def write(run: RunFolder) -> None:
-    """Write `report.html` and `report.xlsx` into the folder of a finished bid."""
+def report(run: RunFolder) -> Report:
     bid = read_bid(run)
-    try:
-        page = bid_page(bid)
-        with replacing(run.path / "report.html") as partial:
-            partial.write_text(page, encoding="utf-8")
-        with replacing(run.path / "report.xlsx") as partial:
-            write_bid_workbook(bid, partial)
-    except KeyError as error:
-        cause = f"its files do not fit together: {error} is missing"
-        raise InputError(cause, "Restore the run from a copy.", run.path) from error
+    write = partial(write_bid_workbook, bid)
+    return Report(bid.summary, bid.plant.name, "Bid", _parts(bid), write, ["dispatch.js"])

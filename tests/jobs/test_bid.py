@@ -142,6 +142,15 @@ def test_a_bid_set_by_a_year_after_the_contract_is_flagged(tmp_path):
     assert any("DSCR of year 3" in text and "tenor_years=2" in text for text in found.warnings)
 
 
+def test_a_bid_that_the_first_years_receivables_set_says_so(changed):
+    loan = {"repayment": "equal_principal", "min_dscr": 3, "receivable_months": 2}
+    case, design = changed({f"assumptions.financing.{key}": v for key, v in loan.items()})
+    settled = settle_tariff(case, design, 2e4, 10)
+    case = with_contract(case, tariff=settled.tariff)
+    (said,) = money_of(case, evaluate(case, design), settled)[2]
+    assert "year 1, whose cash lacks the 2 months" in said
+
+
 def test_new_cells_that_come_sooner_lower_a_bid_that_one_year_sets_and_that_is_said(changed):
     keys = {"assumptions.financing.repayment": "annuity", "assumptions.financing.min_dscr": 2}
     keys |= {"assumptions.financing.receivable_months": 0, "assumptions.finance.tax_rate": 0}

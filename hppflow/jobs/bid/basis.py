@@ -39,7 +39,7 @@ def basis_of(prepared: Prepared, metrics: Mapping[str, Any]) -> dict[str, Any]:
     statements = [
         f"{weather}.",
         f"{steps}.",
-        _FORESIGHT[study.operation.foresight].format(study.operation.horizon_h),
+        _foresight(prepared),
         prices,
         *_escalation(case),
         f"It allows for {' and '.join(f'{key} = {value:g}' for key, value in allowances.items())}."
@@ -55,6 +55,15 @@ def basis_of(prepared: Prepared, metrics: Mapping[str, Any]) -> dict[str, Any]:
         "synthetic_prices": synthetic,
         "statements": statements,
     }
+
+
+def _foresight(prepared: Prepared) -> str:
+    study = prepared.study
+    if study.surrogate and study.surrogate.use:
+        return "A surrogate stands in for operation. Confirm the bid without surrogate.use."
+    if study.trading and study.trading.sizing:
+        return "The plant trades on forecasts, and pays for their errors (trading.sizing)."
+    return _FORESIGHT[study.operation.foresight].format(study.operation.horizon_h)
 
 
 def _escalation(case: Case) -> list[str]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path
 from typing import Any
 
 from hppflow.core.design import Design
@@ -16,16 +15,13 @@ from hppflow.jobs.bid.money import money_of
 from hppflow.jobs.bid.settle import Settled, settle_tariff, with_contract
 from hppflow.jobs.bid.variants import clause_doubts, variants
 from hppflow.jobs.evaluations import Record
-from hppflow.jobs.sizing import fingerprints, search_study
+from hppflow.jobs.sizing import search_study
 from hppflow.jobs.verdicts import check_searchable, search_doubts, winner_of
 from hppflow.lifetime.evaluate import evaluate
-from hppflow.runs.bid import KIND, write_finance
-from hppflow.runs.folder import RunFolder, check_resumable
+from hppflow.runs.bid import write_finance
+from hppflow.runs.folder import RunFolder
 from hppflow.runs.sizing import write_winner
-from hppflow.runs.stored import (
-    read_result,
-    write_result,
-)
+from hppflow.runs.stored import read_result, write_result
 from hppflow.study.prepare import Prepared
 from hppflow.study.sections.bid import BidParams
 
@@ -88,11 +84,6 @@ def for_bidding(prepared: Prepared) -> Prepared:
         raise InputError("a bid needs a loan's terms", cure, place="assumptions.financing")
     check_searchable(prepared)
     return replace(prepared, study=study.replace(objective="bid_tariff"))
-
-
-def check_start(prepared: Prepared, out: Path, seed: int) -> None:
-    """Raise what a bid would before it starts, and change nothing."""
-    check_resumable(out, KIND, fingerprints(for_bidding(prepared), seed))
 
 
 def finished_bid(run: RunFolder) -> Bid | None:

@@ -56,10 +56,11 @@ def money_of(
     found["binding"] = min(spare, key=spare.__getitem__)
     if found["binding"] != "min_dscr":
         return found, table, []
-    return found, table, _cover_doubts(result, 1 + int(spare_cover(financed).argmin()))
+    year = 1 + int(spare_cover(financed).argmin())
+    return found, table, _cover_doubts(result, year, terms.receivable_months)
 
 
-def _cover_doubts(result: Result, year: int) -> list[str]:
+def _cover_doubts(result: Result, year: int, receivable_months: float) -> list[str]:
     """Where the DSCR of this `year` sets the bid, and a small change would spare much of it."""
     paid_mwh = result.yearly["tariff_mwh"]
     if paid_mwh[year - 1] == 0:
@@ -74,6 +75,12 @@ def _cover_doubts(result: Result, year: int) -> list[str]:
             "Owners pay for new cells, so renewing sooner can lower the bid, and so can a stricter "
             "floor that wears them faster. Try a higher assumptions.battery.end_of_life_health, an "
             "earlier tranche, or assumptions.financing.repayment=sculpted"
+        ]
+    if year == 1 and receivable_months:
+        return [
+            "the bid is set by the DSCR of year 1, whose cash lacks the "
+            f"{receivable_months:g} months of revenue that buyers still owe. If a separate loan "
+            "funds those, try assumptions.financing.receivable_months=0; or repayment=sculpted"
         ]
     return []
 

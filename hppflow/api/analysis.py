@@ -10,7 +10,8 @@ from hppflow.cluster.start import open_executor
 from hppflow.core.executor import Executor, InlineExecutor
 from hppflow.core.progress import Progress
 from hppflow.core.result import QUICK_METHODS
-from hppflow.jobs.analysis import Chosen, Workplace
+from hppflow.jobs.analysis import Chosen
+from hppflow.jobs.workplace import Workplace
 from hppflow.lifetime.operators import method_for
 from hppflow.operation.dispatch import compile_kernels
 from hppflow.runs.folder import open_run
@@ -24,28 +25,27 @@ def open_workplace(
     kind: str,
     fingerprints: Mapping[str, str],
     out: Path | None,
-    fan_out: tuple[int | None, Path | None] | None,
+    fan_out: tuple[int | None, Path | None],
     progress: Progress,
+    alone: bool = True,
 ) -> Iterator[Workplace]:
-    """Open the run folder, if there is to be one, and the workers; without `fan_out`, none."""
+    """Open the run folder, if there is to be one, and the workers.
+
+    `fan_out` is `workers` and `cluster`. With neither, work that is best done `alone` starts none.
+    """
     with ExitStack() as stack:
         run = None
         if out is not None:
             run = stack.enter_context(open_run(out, kind, fingerprints))
             keep_study(out, prepared.study, prepared.inputs)
         executor: Executor = InlineExecutor()
-        if fan_out is not None:
+        if not alone or fan_out != (None, None):
             executor = stack.enter_context(open_executor(*fan_out, run, progress))
             compile_kernels()  # once here, rather than at the same moment in every worker
         stack.enter_context(threadpool_limits(1))
         yield Workplace(executor, run, progress)
 
 
-def quick_alone(
-    prepared: Prepared, chosen: Chosen | None, workers: int | None, cluster: Path | None
-) -> bool:
-    """Whether no workers were asked for, and a few dozen lives take less than starting them."""
-    unasked = workers is None and cluster is None
-    return bool(
-        unasked and chosen and method_for(prepared.case.operation, chosen.design) in QUICK_METHODS
-    )
+def is_quick(prepared: Prepared, chosen: Chosen | None) -> bool:
+    """Whether a few dozen lives take less time than starting workers."""
+    return bool(chosen and method_for(prepared.case.operation, chosen.design) in QUICK_METHODS)

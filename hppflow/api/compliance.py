@@ -48,8 +48,7 @@ def compliance(
         marks = fingerprints(prepared, seed)
         marks |= {f"the data of {name}": data_digest(p.inputs) for name, p in sites.items()}
         # Most of the work is local searches, which ask for one design at a time.
-        fan_out = None if workers is None and cluster is None else (workers, cluster)
-        with open_workplace(prepared, KIND, marks, out, fan_out, progress) as place:
+        with open_workplace(prepared, KIND, marks, out, (workers, cluster), progress) as place:
             found = size_for_compliance(question, sites, place, seed)
             if place.run:
                 write_result(place.run, found.to_dict())

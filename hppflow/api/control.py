@@ -12,16 +12,15 @@ from hppflow.control.link import permitted_address
 from hppflow.control.log import read_cycles
 from hppflow.control.stored import Controlled
 from hppflow.core.errors import InputError, import_extra
-from hppflow.core.files import file_hash, write_text
+from hppflow.core.files import write_text
 from hppflow.core.params import validate
 from hppflow.core.progress import Progress, silent
 from hppflow.jobs.control.replay import run_job
-from hppflow.jobs.control.setup import Options, control_job, register_file
+from hppflow.jobs.control.setup import Options, control_job, fingerprints_of
 from hppflow.runs.folder import MANIFEST, check_free, open_run, read_run
 from hppflow.runs.stored import (
     write_result,
 )
-from hppflow.study.fingerprints import data_digest, study_fingerprints, text_hash
 from hppflow.study.load import STUDY_FILE, Changes, dump_study
 from hppflow.study.open import StudySource, open_study, winner_in
 
@@ -69,17 +68,7 @@ def run_control(
         job = control_job(prepared, winner_in(study, prepared), options, plant, began)
     except InputError as error:
         raise error if str(error.place).startswith("--") else error.within(study) from None
-    fingerprints = study_fingerprints(prepared.study, seed)
-    fingerprints.pop("control.registers", None)
-    fingerprints |= {
-        k: str(job.about[k]) for k in ("hours", "speed", "plant", "method", "forecast")
-    }
-    fingerprints |= {
-        "recorded": str(recorded),
-        "the design": text_hash(str(job.about["design"])),
-        "the data": data_digest(prepared.inputs),
-        "the register map": file_hash(register_file(prepared.study.control)),
-    }
+    fingerprints = fingerprints_of(job, prepared, options)
     with open_run(out, stored.KIND, fingerprints) as run, threadpool_limits(1):
         write_text(out / STUDY_FILE, dump_study(prepared.study))
         stored.ABOUT.write(run, job.about)

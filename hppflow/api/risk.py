@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from hppflow.api.analysis import open_workplace, quick_alone
+from hppflow.api.analysis import is_quick, open_workplace
 from hppflow.api.steps import blaming, check_fan_out, report_at_end
 from hppflow.core.progress import Progress, silent
 from hppflow.jobs.analysis import best_design, given_design
@@ -42,9 +42,10 @@ def risk(
             check_searchable(prepared)
         marks = fingerprints(prepared, seed)
         marks["the design"] = text_hash(repr(chosen and chosen.design))
-        alone = len(prepared.case.years) == 1 and quick_alone(prepared, chosen, workers, cluster)
-        fan_out = None if alone else (workers, cluster)
-        with open_workplace(prepared, KIND, marks, out, fan_out, progress) as place:
+        alone = len(prepared.case.years) == 1 and is_quick(prepared, chosen)
+        with open_workplace(
+            prepared, KIND, marks, out, (workers, cluster), progress, alone
+        ) as place:
             found = assess(prepared, chosen or best_design(prepared, place, seed), place)
             if place.run:
                 write_result(place.run, found.to_dict())

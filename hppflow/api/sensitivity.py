@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hppflow.api.analysis import open_workplace, quick_alone
+from hppflow.api.analysis import is_quick, open_workplace
 from hppflow.api.steps import blaming, check_fan_out, report_at_end
 from hppflow.core.errors import InputError
 from hppflow.core.params import validate
@@ -63,9 +63,10 @@ def sensitivity(
             replace(prepared, study=prepared.study.replace(sensitivity=None)), seed
         )
         marks |= _check_ahead(study, changes, prepared, chosen, asked, p)
-        alone = not p.reoptimise and quick_alone(prepared, chosen, workers, cluster)
-        fan_out = None if alone else (workers, cluster)
-        with open_workplace(prepared, KIND, marks, out, fan_out, progress) as place:
+        alone = not p.reoptimise and is_quick(prepared, chosen)
+        with open_workplace(
+            prepared, KIND, marks, out, (workers, cluster), progress, alone
+        ) as place:
             if chosen is None and p.reoptimise and p.using == "cosize":
                 place.note("sizing the plant", 0, None)
                 chosen = tornado.cosized(prepared)

@@ -9,9 +9,9 @@ from typing import Any
 from hppflow.api.analysis import open_workplace
 from hppflow.api.steps import blaming, check_fan_out, report_at_end
 from hppflow.core.progress import Progress, silent
-from hppflow.jobs.analysis import Workplace
 from hppflow.jobs.surrogate import testing, training
 from hppflow.jobs.surrogate.plan import KIND, make_plan
+from hppflow.jobs.workplace import Workplace
 from hppflow.runs.folder import RunFolder, read_run
 from hppflow.runs.stored import (
     finished_result,
@@ -122,8 +122,7 @@ def _workplace(
     p = (prepared.study.surrogate or SurrogateParams()).of_training()
     marks = study_fingerprints(prepared.study.replace(surrogate=p), seed)
     marks |= input_hashes(prepared.inputs)
-    fan_out = None if workers is None and cluster is None else (workers, cluster)
-    with open_workplace(prepared, KIND, marks, out, fan_out, progress) as place:
+    with open_workplace(prepared, KIND, marks, out, (workers, cluster), progress) as place:
         assert place.run is not None
         yield place, place.run
 

@@ -38,20 +38,23 @@ def check_money(winner: StoredWinner, study: dict[str, Any]) -> Errors:
     money = cash.columns.drop("discount_factor")
     yield "the cash flow follows from the years", gap(cash[money], expected[money], size)
     yield "the cash flow follows from the years", gap(cash.discount_factor, discount)
+    yield from _check_metrics(winner, study, expected, discount, size)
 
-    name = "metrics follow from the tables"
+
+def _check_metrics(
+    winner: StoredWinner, study: dict[str, Any], expected: pd.DataFrame, discount: Any, size: float
+) -> Errors:
+    """`expected` is the cash flow as the audit finds it, and `size` the scale of its errors."""
+    finance, metrics = study["assumptions"]["finance"], winner.summary["metrics"]
+    years, name = winner.years.set_index("year"), "metrics follow from the tables"
+    prices, upkeep = (_index(finance, key) for key in ("price_escalation", "om_escalation"))
     used_mwh = years.export_mwh + years.get("electrolyser_mwh", 0)
-    npv, export_mwh = expected.net @ discount, used_mwh.reindex(cash.index, fill_value=0)
+    npv, export_mwh = expected.net @ discount, used_mwh.reindex(expected.index, fill_value=0)
     electrolyser = electrolyser_costs(winner, study, upkeep)
     yield from check_hydrogen(winner, study, electrolyser)
     yield name, gap(metrics["npv"], npv, size)
-    yield (
-        name,
-        gap(
-            metrics["capex"],
-            sum(metrics[f"capex_{part}"] for part in _PARTS) + metrics.get("capex_electrolyser", 0),
-        ),
-    )
+    parts = sum(metrics[f"capex_{part}"] for part in _PARTS) + metrics.get("capex_electrolyser", 0)
+    yield name, gap(metrics["capex"], parts)
     yield name, gap(metrics["npv_over_capex"] or 0, npv / (metrics["capex"] or np.inf), 1)
     yield name, gap(metrics["opex"], years.opex.iloc[0], size)
     for key in ("revenue", "penalty", "import_cost"):
@@ -63,14 +66,14 @@ def check_money(winner: StoredWinner, study: dict[str, Any]) -> Errors:
     )
     yield name, gap(metrics["grid_utilisation"], used, 1)
     if metrics["irr"] is not None:
-        present = expected.net * (1.0 + metrics["irr"]) ** -cash.index.to_numpy()
+        present = expected.net * (1.0 + metrics["irr"]) ** -expected.index.to_numpy()
         yield name, gap(present.sum(), 0, present.abs().sum())
     if metrics["lcoe"] is not None:
         costs = expected[["capex", "replacement", "opex", "import_cost"]].sum(axis=1) - electrolyser
         yield name, gap(metrics["lcoe"] * export_mwh @ discount, costs @ discount, size)
     if metrics["break_even_price"] is not None:
         revenue = metrics["break_even_price"] * (used_mwh * prices)
-        _, net = _after_tax(finance, expected, revenue.reindex(cash.index, fill_value=0))
+        _, net = _after_tax(finance, expected, revenue.reindex(expected.index, fill_value=0))
         yield name, gap(net @ discount, 0, size)
 
 

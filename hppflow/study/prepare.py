@@ -21,7 +21,8 @@ from hppflow.study.doubts import doubts_of_data, doubts_of_market
 from hppflow.study.inputs import Inputs
 from hppflow.study.schema import Study
 from hppflow.study.surrogate import with_surrogate
-from hppflow.study.trading import choose_window, doubts_of_sizing, window_desk, with_trading
+from hppflow.study.trading import choose_window, window_desk, with_trading
+from hppflow.study.trading_words import doubts_of_sizing
 from hppflow.study.years import StudyYear, study_years
 
 

@@ -12,7 +12,8 @@ from hppflow.lifetime.trading_params import Forecasts
 from hppflow.study.designs import DesignRules
 from hppflow.study.inputs import Inputs
 from hppflow.study.schema import Study
-from hppflow.study.trading import left_out_by_trading, trading_of, with_trading
+from hppflow.study.trading import trading_of, with_trading
+from hppflow.study.trading_words import left_out_by_trading
 from hppflow.study.years import StudyYear
 from hppflow.surrogates.operating import BySurrogate
 from hppflow.surrogates.params import SurrogateParams

@@ -11,8 +11,8 @@ import pytest
 import hppflow
 from hppflow.api.compliance import compliance
 from hppflow.core.executor import InlineExecutor
-from hppflow.jobs.analysis import Workplace
 from hppflow.jobs.compliance.cheapest import Pool
+from hppflow.jobs.workplace import Workplace
 from hppflow.study.open import open_study
 from tests.studies import profile_study, synthetic_year, write_table
 

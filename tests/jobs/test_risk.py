@@ -10,9 +10,10 @@ import pytest
 import hppflow
 from hppflow.api.risk import risk
 from hppflow.core.executor import InlineExecutor
-from hppflow.jobs.analysis import Workplace, best_design, given_design
+from hppflow.jobs.analysis import best_design, given_design
 from hppflow.jobs.risk.assess import assess
 from hppflow.jobs.risk.draws import exceeded
+from hppflow.jobs.workplace import Workplace
 from hppflow.lifetime.evaluate import evaluate
 from hppflow.lifetime.risk import exceeded_share
 from hppflow.study.open import open_study

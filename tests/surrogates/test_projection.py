@@ -8,8 +8,8 @@ from hppflow.operation.battery import Storage
 from hppflow.operation.timetable import timetable
 from hppflow.operation.trading import ladder
 from hppflow.surrogates.days import Products, worthwhile_mw
+from hppflow.surrogates.judging import broken_steps, nrmse
 from hppflow.surrogates.projection import project
-from hppflow.surrogates.trials import broken_steps, nrmse
 
 
 def products(start, steps, minutes, zone="UTC"):

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from hppflow.core.design import SIZES, VARIABLES, Design, Technology
-from hppflow.jobs.analysis import Workplace
 from hppflow.jobs.compliance.question import with_target
 from hppflow.jobs.evaluations import Evaluations, Record
 from hppflow.jobs.searching import run_search
 from hppflow.jobs.verdicts import score_of, winner_of
+from hppflow.jobs.workplace import Workplace
 from hppflow.search.optimiser import Search
 from hppflow.search.settings import Effort
 from hppflow.search.space import Point, Score, rank

@@ -10,12 +10,12 @@ from hppflow.core.design import SIZES, Design
 from hppflow.core.executor import Task
 from hppflow.core.files import write_text
 from hppflow.core.result import Result
-from hppflow.jobs.analysis import Workplace
 from hppflow.jobs.audit import audit_folder
 from hppflow.jobs.compliance.cheapest import Pool, design_of
 from hppflow.jobs.compliance.comparison import by_strategy, cut_down, mix_name
 from hppflow.jobs.compliance.question import Question
 from hppflow.jobs.evaluations import Record
+from hppflow.jobs.workplace import Workplace
 from hppflow.lifetime.evaluate import evaluate
 from hppflow.lifetime.following import following_of
 from hppflow.runs.folder import RunFolder

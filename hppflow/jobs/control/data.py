@@ -13,6 +13,7 @@ from hppflow.core.arrays import Floats, Stamps
 from hppflow.core.design import Design
 from hppflow.core.errors import InputError
 from hppflow.core.series import format_utc
+from hppflow.lifetime.following import follows_a_load
 from hppflow.plant.generation import generate_solar, generate_wind
 from hppflow.study.prepare import Prepared
 from hppflow.study.sections.control import ControlParams
@@ -73,7 +74,7 @@ def plant_data(prepared: Prepared, design: Design) -> PlantData:
     most_mw = _MOST_SHARE * np.array([[design.wind_mw], [design.solar_mw]])
     generation_mw = np.minimum(case.yield_factor * generation_mw[:, order], most_mw)
     load_mw = None
-    if str(prepared.study.market.contract.kind) == "load_following":
+    if follows_a_load(case):
         load_mw = np.hstack([year.market.terms.tiers[0].limit_mw for year in case.years])[order]
     step_s = round(3600 * case.step_h)
     return PlantData(stamps[order], step_s, generation_mw, load_mw, len(case.years), site.timezone)

@@ -18,10 +18,12 @@ from hppflow.control.registers import SHIPPED_MAP, RegisterMap, read_register_ma
 from hppflow.control.session import Setup
 from hppflow.core.design import Design
 from hppflow.core.errors import InputError
+from hppflow.core.files import file_hash
 from hppflow.core.params import Params
 from hppflow.jobs.control.data import PlantData, around, plant_data, replay_start
 from hppflow.jobs.evaluate import fixed_design
 from hppflow.operation.forecasts import Kind
+from hppflow.study.fingerprints import data_digest, study_fingerprints, text_hash
 from hppflow.study.prepare import Prepared
 from hppflow.study.sections.control import ControlParams
 
@@ -109,6 +111,19 @@ def control_job(
     return Job(setup, end_s, about)
 
 
+def fingerprints_of(job: Job, prepared: Prepared, options: Options) -> dict[str, str]:
+    """What must not change between a run and its resumption."""
+    marks = study_fingerprints(prepared.study, options.seed)
+    marks.pop("control.registers", None)
+    marks |= {key: str(job.about[key]) for key in ("hours", "speed", "plant", "method", "forecast")}
+    return marks | {
+        "recorded": str(options.recorded),
+        "the design": text_hash(str(job.about["design"])),
+        "the data": data_digest(prepared.inputs),
+        "the register map": file_hash(_register_file(prepared.study.control)),
+    }
+
+
 def _params(prepared: Prepared, options: Options) -> ControlParams:
     p = prepared.study.control or ControlParams()
     forecast = p.planner.forecast.replace(kind=options.forecast or p.planner.forecast.kind)
@@ -149,12 +164,12 @@ def _design(prepared: Prepared, values: Mapping[str, float]) -> tuple[Design, li
     return design, warnings
 
 
-def register_file(p: ControlParams | None) -> Path:
+def _register_file(p: ControlParams | None) -> Path:
     return Path(p.registers) if p and p.registers else SHIPPED_MAP
 
 
 def _registers(p: ControlParams, ratings: Ratings, simulated: bool, recorded: bool) -> RegisterMap:
-    path, power_mw = register_file(p), ratings.storage.power_mw
+    path, power_mw = _register_file(p), ratings.storage.power_mw
     registers = read_register_map(path)
     ranges = {"set_point_mw": (-power_mw, power_mw), "soc": (0.0, 1.0)}
     ranges["battery_mw"] = (-power_mw, power_mw)

@@ -20,7 +20,7 @@ from hppflow.runs.folder import RunFolder
 from hppflow.runs.operation import StoredOperation, write_operation
 from hppflow.study.open import keep_study
 from hppflow.study.prepare import Prepared
-from hppflow.study.trading import doubts_of_trading, forecast_sources
+from hppflow.study.trading_words import doubts_of_trading, forecast_sources
 
 _NOTABLE_BIAS = 0.25
 _NOTABLE_STORE = 0.01

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from hppflow.core.arrays import Floats
-from hppflow.jobs.analysis import Chosen, Workplace
+from hppflow.jobs.analysis import Chosen
 from hppflow.jobs.risk.draws import Draws, draw, exceeded
 from hppflow.jobs.risk.grid import simulate, yields
+from hppflow.jobs.workplace import Workplace
 from hppflow.lifetime.case import Case, DataYear
 from hppflow.lifetime.evaluate import evaluate
 from hppflow.lifetime.goals import LOWEST_WINS

@@ -11,7 +11,7 @@ from hppflow.core.arrays import Floats
 from hppflow.core.design import Design
 from hppflow.core.executor import Task
 from hppflow.core.result import QUICK_METHODS, Result
-from hppflow.jobs.analysis import Workplace
+from hppflow.jobs.workplace import Workplace
 from hppflow.lifetime.case import Case
 from hppflow.lifetime.evaluate import evaluate
 from hppflow.lifetime.operators import method_for

@@ -7,8 +7,9 @@ from typing import Any
 from hppflow.core.design import VARIABLES, Design
 from hppflow.core.errors import InputError, suggest
 from hppflow.core.executor import InlineExecutor, Task
-from hppflow.jobs.analysis import Chosen, Workplace, best_design
+from hppflow.jobs.analysis import Chosen, best_design
 from hppflow.jobs.sensitivity.variations import SIDES, Relative, Variants, Variation
+from hppflow.jobs.workplace import Workplace
 from hppflow.lifetime.evaluate import evaluate
 from hppflow.study.inputs import Inputs, input_keys, read_inputs
 from hppflow.study.prepare import Prepared, prepare

@@ -7,8 +7,8 @@ import numpy as np
 
 from hppflow.core.design import Design
 from hppflow.core.errors import InputError
-from hppflow.jobs.analysis import Workplace
 from hppflow.jobs.verdicts import check_searchable
+from hppflow.jobs.workplace import Workplace
 from hppflow.study.prepare import Prepared
 from hppflow.study.surrogate import perfectly_traded, training_ranges
 from hppflow.study.years import study_years

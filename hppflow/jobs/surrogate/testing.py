@@ -10,27 +10,19 @@ from hppflow.core.arrays import Floats
 from hppflow.core.errors import InputError
 from hppflow.core.executor import Task
 from hppflow.core.stores import array_hash
-from hppflow.jobs.analysis import Workplace
 from hppflow.jobs.surrogate.plan import Plan, batches, simulate_training_plants
 from hppflow.jobs.surrogate.training import timed_fit
+from hppflow.jobs.workplace import Workplace
 from hppflow.plant.generation import generate_wind
 from hppflow.runs.folder import RunFolder
 from hppflow.runs.stored import write_result
 from hppflow.study.open import open_study
 from hppflow.surrogates.fitting import Lessons
+from hppflow.surrogates.judging import BASELINE, OUTPUTS, REAL, compare, nrmse
 from hppflow.surrogates.params import Network
 from hppflow.surrogates.regressors import KINDS, Regressor
 from hppflow.surrogates.stored import Surrogates
-from hppflow.surrogates.trials import (
-    BASELINE,
-    OUTPUTS,
-    REAL,
-    Bench,
-    Numbered,
-    Trial,
-    compare,
-    nrmse,
-)
+from hppflow.surrogates.trials import Bench, Numbered, Trial
 
 _CURVE_PLANTS = (4, 8, 16, 32, 100)
 _CURVE_SHARE = 1 / 3

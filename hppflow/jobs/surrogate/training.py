@@ -7,19 +7,20 @@ from typing import Any
 import numpy as np
 
 from hppflow.core.executor import Task, gather
-from hppflow.jobs.analysis import Workplace
 from hppflow.jobs.surrogate.plan import Plan, batches, simulate_training_plants
+from hppflow.jobs.workplace import Workplace
 from hppflow.runs.folder import RunFolder
 from hppflow.runs.stored import write_result
 from hppflow.study.prepare import Prepared
 from hppflow.study.surrogate import conditions_of
 from hppflow.surrogates.fitting import Lessons, fit, squared_error
+from hppflow.surrogates.judging import nrmse
 from hppflow.surrogates.params import Network
 from hppflow.surrogates.projection import STORE_WEIGHTS
 from hppflow.surrogates.regressors import KINDS, Kind, Regressor
 from hppflow.surrogates.scope import Scope
 from hppflow.surrogates.stored import Surrogates, write_surrogates
-from hppflow.surrogates.trials import nrmse, validate
+from hppflow.surrogates.trials import validate
 
 _BRIEF_SHARE = 0.1
 """Of the full training, for each network that the search tries."""

@@ -5,9 +5,10 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from hppflow.calibration.cleaning import CleaningParams
-from hppflow.core.params import Amount, Loss, Params
+from hppflow.core.params import Loss, Params
 from hppflow.operation.following.compliance import TOLERANCE
 from hppflow.readers.source import Label, SeriesFile
+from hppflow.study.sections.control import HourlyLoad
 
 
 def _as_texts(value: Any) -> Any:
@@ -35,7 +36,7 @@ class ScoringParams(Params):
     """How many recent days the null forecast averages, where the weather has no other year."""
     correlation_hours: float = Field(6, gt=0, le=1000)
     """The time in which the rolling forecast's memory of the present output falls to 1/e."""
-    load_mw: Amount | Annotated[list[Amount], Field(min_length=24, max_length=24)] | None = None
+    load_mw: HourlyLoad | None = None
     """One number, or 24 for the hours of the site's clock. By default `control.load_mw`, the
     load of a `load_following` contract, or else the plant's mean output."""
     tolerance: float = Field(TOLERANCE, ge=0, lt=1)

@@ -9,11 +9,13 @@ from hppflow.control.params import BalancerParams, Event, PlannerParams, Simulat
 from hppflow.core.params import Amount, FilePath, Params, problem
 from hppflow.operation.following.compliance import TOLERANCE
 
+HourlyLoad = Amount | Annotated[list[Amount], Field(min_length=24, max_length=24)]
+
 
 class ControlParams(Params):
     """How `hppflow control` runs the plant. No key here can name a plant's address."""
 
-    load_mw: Amount | Annotated[list[Amount], Field(min_length=24, max_length=24)] | None = None
+    load_mw: HourlyLoad | None = None
     """One number, or 24 for the hours of the site's clock. By default the load of a
     `load_following` contract, or else the plant's mean generation."""
     tolerance: float = Field(TOLERANCE, ge=0, lt=1)

@@ -5,6 +5,8 @@ Murcia Leon et al. (2024), doi:10.5194/wes-9-759-2024.
 """
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -30,6 +32,9 @@ _PROMISING_SHARE = 0.02
 _BLOCK = 250
 """Points to predict at once; memory grows with this times the number of designs."""
 
+_FITTED = {"hyper_opt": "Cobyla", "n_start": 1, "print_global": False, "seed": 0, "nugget": 1e-8}
+"""The nugget keeps the correlations invertible under a `theta` that was found for other designs."""
+
 _MOST_TRAINING_POINTS = 400
 _VIOLATION_WEIGHT = 10.0
 """What passing a limit by all of its value weighs, in spreads of the cost."""
@@ -49,31 +54,64 @@ def sample(space: Space, count: int, rng: np.random.Generator) -> list[Point]:
     return [whole_point(space, x) for x in _hypercube(space, count, rng)]
 
 
-def explore(space: Space, scores: Scores, p: SearchParams, rng: np.random.Generator) -> list[Point]:
-    """The best of each cluster among the points with the highest expected improvement."""
+def length_scales(space: Space, scores: Scores) -> Floats | None:
+    """Kriging's most likely `theta` for each axis; None where the designs are too few to tell."""
+    from smt.surrogate_models import KRG
+
+    x, y = training_data(space, scores)
+    if not _can_learn(x, y) or not np.ptp(x, axis=0).all():
+        return None
+    with _one_quiet_thread():
+        theta: Floats = _trained(KRG(**_FITTED), x, y).optimal_theta
+    return theta
+
+
+def explore(
+    space: Space, scores: Scores, p: SearchParams, rng: np.random.Generator, theta: Floats | None
+) -> list[Point]:
+    """The best of each cluster among the points with the highest expected improvement.
+
+    Given `theta`, kriging takes a fifth of the time, since it need not look for its own.
+    """
     from sklearn.cluster import KMeans
     from smt.surrogate_models import KPLSK, KRG
 
     x, y = training_data(space, scores)
-    varied = np.ptp(x, axis=0) > 0
-    if len(y) < varied.sum() + 3 or np.ptp(y) == 0:
+    if not _can_learn(x, y):
         return sample(space, p.explore_points, rng)
-    seed = int(rng.integers(2**31))
-    options = {"hyper_opt": "Cobyla", "n_start": 1, "print_global": False, "seed": seed}
-    components = min(4, int(varied.sum()))
-    model = KPLSK(n_comp=components, **options) if p.surrogate == "kplsk" else KRG(**options)
+    varied, seed = np.ptp(x, axis=0) > 0, int(rng.integers(2**31))
+    if p.surrogate == "kplsk":
+        model = KPLSK(n_comp=min(4, int(varied.sum())), **_FITTED)
+    elif theta is None:
+        model = KRG(**_FITTED)
+    else:
+        model = KRG(**_FITTED | {"hyper_opt": "NoOp", "theta0": theta[varied]})
     points = _hypercube(space, _SCORED_POINTS, rng)
-    # One thread, or the last bits of a sum would depend on the machine's cores.
-    with threadpool_limits(1), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        model.set_training_values(x[:, varied], y)
-        model.train()
+    with _one_quiet_thread():
+        _trained(model, x[:, varied], y)
         gain = _expected_improvement(model, _centred(space, points)[:, varied], float(y.min()))
         keep = max(int(_PROMISING_SHARE * len(points)), 2 * p.explore_points)
         promising = points[np.argsort(-gain, kind="stable")[:keep]]
         labels = KMeans(p.explore_points, n_init=1, random_state=seed).fit_predict(promising)
     best_of_each = np.unique(labels, return_index=True)[1]
     return [whole_point(space, promising[i]) for i in sorted(best_of_each)]
+
+
+def _can_learn(x: Floats, y: Floats) -> bool:
+    return bool(len(y) >= np.count_nonzero(np.ptp(x, axis=0)) + 3 and np.ptp(y) > 0)
+
+
+@contextmanager
+def _one_quiet_thread() -> Iterator[None]:
+    """With more threads, the last bits of a sum would depend on the machine's cores."""
+    with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
+        yield
+
+
+def _trained(model: Any, x: Floats, y: Floats) -> Any:
+    model.set_training_values(x, y)
+    model.train()
+    return model
 
 
 def training_data(space: Space, scores: Scores) -> tuple[Floats, Floats]:

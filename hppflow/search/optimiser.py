@@ -3,14 +3,14 @@
 What it asks for depends only on the space, the settings, the seed and the scores that it was told.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from hppflow.core.arrays import Floats
-from hppflow.search import ego
+from hppflow.search import ego, trust
 from hppflow.search.polish import Descent, Lacking, descend, settle
 from hppflow.search.settings import POLISH, Effort, Polish, SearchParams
 from hppflow.search.space import (
@@ -35,13 +35,16 @@ _CLOSE, _VERY_CLOSE = 0.15, 0.02
 
 _SCREEN_SAMPLE, _TRIAL_SIZE = 24, 0.1
 
+_ROUNDS_A_FIT = 3
+_SECOND_START = 0.4
+
 _ENDS = (0.1, 0.9)
 _ANOTHER_BASIN = 0.25
 
 
 @dataclass
 class Search:
-    """Ask for points, tell their scores, and repeat until `ask` returns none.
+    """`run` asks for points and is told their scores, until `ask` returns none.
 
     Only the rounds of the surrogate are costly to work out again, so they are all the state that
     needs storing: a new search that is given them, and told the same scores, takes the same path.
@@ -56,6 +59,7 @@ class Search:
     rounds: list[list[Point]] = field(default_factory=list)
     scores: Scores = field(default_factory=dict)
     stage: str = "sampling"
+    _thetas: dict[int, Floats | None] = field(default_factory=dict)
     _ended: dict[Descent, Point] = field(default_factory=dict)
 
     @property
@@ -92,6 +96,30 @@ class Search:
             return lack.points
         return []
 
+    def run(self, evaluate: Callable[[list[Point]], None]) -> None:
+        """Hand each batch to `evaluate`, which must tell its scores, until the search ends."""
+        while points := self.ask():
+            evaluate(points)
+            if self.stage != "sampling" and best_whole(self.scores) is None:
+                return  # two whole samples failed
+        if self.params.polish and any(score and score.coarse for score in self.scores.values()):
+            self._see_through_steps(evaluate)
+
+    def _see_through_steps(self, evaluate: Callable[[list[Point]], None]) -> None:
+        """A coarse limit has many shallow optima, so a second start beats a longer descent.
+
+        The trust region is too slow to replay, so unlike the other stages it calls `evaluate`.
+        """
+
+        def score(points: list[Point]) -> list[Score | None]:
+            evaluate(self._new(points))
+            return [self.scores[point] for point in points]
+
+        anew = np.full(self.space.size, _SECOND_START)
+        for start in (None, anew, None) if self.effort == "full" else (None,):
+            if (best := best_whole(self.scores)) is not None:
+                trust.refine(self.space, best.array if start is None else start, score)
+
     def _new(self, points: Iterable[Point]) -> list[Point]:
         return [point for point in dict.fromkeys(points) if point not in self.scores]
 
@@ -102,8 +130,20 @@ class Search:
             return self._first_guesses(rng)
         if best is None:
             return ego.sample(self.space, self.params.sample_size, rng)
-        explored = ego.explore(self.space, self.scores, self.params, rng)
+        explored = ego.explore(self.space, self.scores, self.params, rng, self._theta(number))
         return explored + ego.refine(self.space, best, number == 1, rng)
+
+    def _theta(self, number: int) -> Floats | None:
+        """Length scales are most of kriging's cost, and change slowly: a few rounds share them."""
+        rounds = number - (number - 1) % _ROUNDS_A_FIT
+        if rounds not in self._thetas and self.params.surrogate == "kriging":
+            known = self._scores_of(self.rounds[:rounds])
+            if best_whole(known) is not None:
+                self._thetas[rounds] = ego.length_scales(self.space, known)
+        return self._thetas.get(rounds)
+
+    def _scores_of(self, rounds: list[list[Point]]) -> Scores:
+        return {point: self.scores[point] for points in rounds for point in points}
 
     def _first_guesses(self, rng: np.random.Generator) -> list[Point]:
         """The hints, the first of them as each mix, and a sample that is smaller with hints."""
@@ -127,7 +167,7 @@ class Search:
 
     def _polish(self) -> None:
         """Raises `Lacking` with the next batch, until there is nothing left to try."""
-        sampled = {point: self.scores[point] for points in self.rounds for point in points}
+        sampled = self._scores_of(self.rounds)
         if (best := best_whole(sampled)) is None:
             return
         scale = spread({point: self.scores[point] for point in [*self.rounds[0], best]})
@@ -189,7 +229,7 @@ class Search:
             for unit in _ENDS:
                 x = leader.array
                 x[list(axes)] = unit
-                descents.append(Descent(relaxed_point(x), self._plan.hop, axes))
+                descents.append(Descent(relaxed_point(x), self._plan.hop, axes, leader))
         ends = dict(zip(descents, self._descend(descents, scale), strict=True))
         violation, cost = self._rank(leader)
         rivals, x = [], leader.array
@@ -201,8 +241,8 @@ class Search:
                 rivals.append(end)
                 if self._rank(end) < self._rank(leader):
                     x[list(axes)] = end.array[list(axes)]
-        starts = list(dict.fromkeys([relaxed_point(x), *rivals[-1:]])) if rivals else []
-        ends_again = self._descend(
-            [Descent(s, self._plan.final) for s in starts if s != leader], scale
-        )
-        return min([leader, *ends_again], key=self._rank)
+        if not rivals:
+            return leader
+        start = rivals[-1] if np.array_equal(x, leader.array) else relaxed_point(x)
+        again = self._descend([Descent(start, self._plan.final)], scale)
+        return min([leader, *again], key=self._rank)

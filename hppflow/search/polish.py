@@ -5,6 +5,7 @@ and stops at the first points that it lacks, so it has no state of its own to st
 """
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,8 +32,16 @@ _LEAST_SIZE = 0.01
 _STEEPNESS = 3.0
 """The cost's spread is scaled to this, which makes SLSQP's first steps of a useful length."""
 
-_TOLERANCE = 3e-5
+_TOLERANCE = 1e-4
+_LITTLE = 3e-4
+"""A gain of less than this many spreads of the cost is not worth another batch."""
+
 _MARGIN = 1e-5
+
+_SAME_BASIN = 0.1
+
+_STALE_SLOPES = 3
+"""An axis that stays on its bound keeps its slope for this many iterations."""
 
 _OVERSHOOT = 0.01
 """A descent aims this far past a flat limit, where it has a slope, and then steps back."""
@@ -58,65 +67,82 @@ class Lacking(Exception):
         self.points = points
 
 
+class _Ended(Exception):
+    """Ends a descent before its next slope. At its own `maxiter`, SLSQP takes one more in vain."""
+
+
 class _Replay:
     """The cost and the limits along some axes through a start, as far as they are known."""
 
-    def __init__(self, start: Point, axes: list[int], scores: Scores, scale: float) -> None:
-        self.axes, self.best = axes, start
+    def __init__(
+        self, start: Point, axes: list[int], lowest: Floats, scores: Scores, scale: float
+    ) -> None:
+        self.best, self.sloped = start, list[Floats]()
+        self._axes, self._lowest = axes, lowest
         self._start, self._scores, self._scale = start.array, scores, scale
         first = scores[start]
         assert first is not None
         self._first = first
+        limits = range(len(first.excess))
+        self._aims = np.array([_OVERSHOOT if n == first.flat else -_MARGIN for n in limits])
+        self._slopes = np.zeros((1 + len(limits), len(axes)))
+        self._ages = np.zeros(len(axes), int)
 
-    def _look_up(self, moves: list[Floats]) -> list[Floats | None]:
+    def _look_up(self, moves: list[Floats]) -> list[Score | None]:
         points = []
         for z in moves:
             x = self._start.copy()
-            x[self.axes] = z
+            x[self._axes] = z
             points.append(relaxed_point(x))
         if lacking := [point for point in points if point not in self._scores]:
             raise Lacking(lacking)
         self.best = min([self.best, *points], key=lambda point: rank(self._scores[point]))
-        return [self._vector(self._scores[point]) for point in points]
+        return [self._scores[point] for point in points]
 
-    def _vector(self, score: Score | None) -> Floats | None:
+    def _vector(self, score: Score | None) -> Floats:
         if score is None:
-            return None
+            return np.array([_STEEPNESS, *[-1.0] * len(self._aims)])
         cost = _STEEPNESS * (score.cost - self._first.cost) / self._scale
-        aims = (_OVERSHOOT if n == score.flat else -_MARGIN for n in range(len(score.excess)))
-        return np.array(
-            [cost, *(aim - share for aim, share in zip(aims, score.excess, strict=True))]
-        )
-
-    def step_back(self, z: Floats, lowest: Floats) -> None:
-        """From a point past the flat limit, try points along its slope until it is kept."""
-        if self._first.flat is None:
-            return
-        row = 1 + self._first.flat
-        for _ in range(3):
-            if (excess := _OVERSHOOT - self.values(z)[row]) <= 1e-12:
-                return
-            slope = self.slopes(z)[row]
-            slope[((z >= 1 - 1e-6) & (slope > 0)) | ((z <= lowest + 1e-6) & (slope < 0))] = 0
-            if not slope.any():
-                return
-            move = slope * excess / (slope @ slope)
-            tried = [np.clip(z + length * move, lowest, 1) for length in _STEPS_BACK]
-            self._look_up(tried)
-            z = max(tried, key=lambda z: self.values(z)[row])
+        return np.array([cost, *(self._aims - score.excess)])
 
     def values(self, z: Floats) -> Floats:
         """The cost, then the room under each limit. A failure only makes the step shorter."""
-        found = self._look_up([z])[0]
-        return np.array([_STEEPNESS, *[-1.0] * len(self._first.excess)]) if found is None else found
+        return self._vector(self._look_up([z])[0])
+
+    def _ends(self, z: Floats) -> Floats:
+        """-1 at the lower bound, 1 at the upper, and else 0."""
+        return 1.0 * (z >= 1 - 1e-6) - (z <= self._lowest + 1e-6)
 
     def slopes(self, z: Floats) -> Floats:
         """One batch of forward differences, or backward ones at the upper bound."""
+        before = self.sloped[-1] if self.sloped else np.full(len(z), np.nan)
+        if np.array_equal(z, before):
+            return self._slopes
+        stayed = self._ends(z) * self._ends(before) > 0
+        self._ages = np.where(stayed & (self._ages < _STALE_SLOPES), self._ages + 1, 0)
+        fresh = np.flatnonzero(self._ages == 0)
         step = _COARSE_DIFFERENCE if self._first.coarse else _DIFFERENCE
         steps = np.where(z + step <= 1, step, -step)
-        here, moved = self.values(z), self._look_up(list(z + np.diag(steps)))
-        rises = np.array([0 * here if there is None else there - here for there in moved])
-        return np.ascontiguousarray(rises.T / steps)
+        here, moved = self.values(z), self._look_up(list(z + np.diag(steps)[fresh]))
+        for axis, score in zip(fresh, moved, strict=True):
+            self._slopes[:, axis] = (self._vector(score) - here) / steps[axis] if score else 0
+        self.sloped.append(z)
+        return self._slopes
+
+    def step_inside(self, z: Floats) -> None:
+        """SLSQP nears a limit from outside, where no point counts. Newton's steps lead back in."""
+        for _ in range(3):
+            excess = self._aims - self.values(z)[1:]
+            if not (passed := excess > 1e-12).any():
+                return
+            slopes = self.slopes(z)[1:][passed]
+            slopes = slopes * (self._ends(z) * slopes.sum(axis=0) <= 0)
+            if not slopes.any():
+                return
+            move = np.linalg.lstsq(slopes, excess[passed], rcond=None)[0]
+            tried = [np.clip(z + length * move, self._lowest, 1) for length in _STEPS_BACK]
+            ranks = [rank(score) for score in self._look_up(tried)]
+            z = tried[ranks.index(min(ranks))]
 
 
 @dataclass(frozen=True)
@@ -126,6 +152,8 @@ class Descent:
     start: Point
     iterations: int
     axes: tuple[int, ...] | None = None
+    known: Point | None = None
+    """An optimum that is known already: a descent that comes near it ends there."""
 
 
 def descend(space: Space, descent: Descent, scores: Scores, scale: float) -> Progress:
@@ -136,52 +164,42 @@ def descend(space: Space, descent: Descent, scores: Scores, scale: float) -> Pro
     axes = list(descent.axes or live_axes(space, start.array))
     if (first := scores[start]) is None or not axes:
         return Progress(start, [])
-    replay = _Replay(start, axes, scores, scale)
     sizes = {part.size for part in space.parts}
-    lowest = [min(_LEAST_SIZE, start.x[axis]) * (axis in sizes) for axis in replay.axes]
+    lowest = np.array([min(_LEAST_SIZE, start.x[axis]) * (axis in sizes) for axis in axes])
+    replay = _Replay(start, axes, lowest, scores, scale)
+    iterations = min(descent.iterations, _COARSE_ITERATIONS if first.coarse else descent.iterations)
+    end = start.array[axes]
+
+    def slopes(z: Floats) -> Floats:
+        nonlocal end
+        end = z.copy()
+        if len(replay.sloped) == iterations and not np.array_equal(z, replay.sloped[-1]):
+            raise _Ended
+        if descent.known and np.abs(z - descent.known.array[axes]).max() < _SAME_BASIN:
+            raise _Ended
+        return replay.slopes(end).copy()
+
     limits = {
         "type": "ineq",
         "fun": lambda z: replay.values(z)[1:],
-        "jac": lambda z: replay.slopes(z)[1:],
+        "jac": lambda z: slopes(z)[1:],
     }
-    options = {"maxiter": descent.iterations, "ftol": _TOLERANCE}
-    if first.coarse:
-        options = {
-            "maxiter": min(descent.iterations, _COARSE_ITERATIONS),
-            "ftol": _COARSE_TOLERANCE,
-        }
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # SLSQP warns when it clips a step to the bounds
-            ended = minimize(
+        # SLSQP warns when it clips a step to the bounds.
+        with suppress(_Ended), warnings.catch_warnings(action="ignore"):
+            end = minimize(
                 lambda z: replay.values(z)[0],
-                start.array[replay.axes],
-                jac=lambda z: replay.slopes(z)[0],
+                end,
+                jac=lambda z: slopes(z)[0],
                 method="SLSQP",
                 bounds=[(low, 1) for low in lowest],
                 constraints=[limits] if first.excess else [],
-                options=options,
-            )
-        replay.step_back(ended.x, np.array(lowest, float))
-        if first.coarse:
-            _step_within(replay, np.clip(ended.x, lowest, 1), np.array(lowest))
+                options={"ftol": _COARSE_TOLERANCE if first.coarse else _TOLERANCE},
+            ).x
+        replay.step_inside(np.clip(end, lowest, 1))
     except Lacking as lack:
         return Progress(replay.best, lack.points)
     return Progress(replay.best, [])
-
-
-def _step_within(replay: _Replay, z: Floats, lowest: Floats) -> None:
-    """SLSQP nears a curved limit from outside, where no point counts. Newton's steps lead in."""
-    slopes = None
-    for overshoot in (1.1, 1.5, 3):
-        room = replay.values(z)[1:]
-        if not (passed := room < -_MARGIN).any():
-            return
-        slopes = replay.slopes(z)[1:] if slopes is None else slopes
-        free = np.where(slopes[passed].sum(axis=0) > 0, z < 1, z > lowest)
-        step = np.linalg.lstsq(slopes[passed] * free, -room[passed], rcond=None)[0]
-        z = np.clip(z + overshoot * step, lowest, 1)
-    replay.values(z)
 
 
 def settle(
@@ -194,6 +212,17 @@ def settle(
     centre = whole_point(space, start.array)
     if (first := scores.get(start)) and first.coarse:
         steps = (2 * _DIFFERENCE, *steps)  # if rounding passed the limit, a short way back is best
+    elif len(steps) > 2 and first and not first.excess:
+        # After a smooth descent and a cheap rounding, one step of middle length shows that
+        # nothing is left to gain.
+        rounded = relaxed_point(centre.array)
+        if rounded not in scores:
+            return Progress(centre, [rounded])
+        if _gained_little(scores[rounded], first, scale):
+            probe = settle(space, start, (steps[len(steps) // 2],), scores, scale)
+            if probe.needed or _gained_little(scores[centre], scores[probe.best], scale):
+                return probe
+            centre = probe.best
     for step in steps:
         while True:
             around = _neighbours(space, centre, step)
@@ -215,7 +244,7 @@ def settle(
 def _gained_little(before: Score | None, after: Score | None, scale: float) -> bool:
     if before is None or after is None or before.violation > after.violation:
         return False
-    return before.cost - after.cost < 10 * _TOLERANCE * scale
+    return before.cost - after.cost < _LITTLE * scale
 
 
 def _neighbours(space: Space, centre: Point, step: float) -> list[Point]:

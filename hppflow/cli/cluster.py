@@ -85,10 +85,8 @@ def _show(run: "RunStatus", as_json: bool) -> None:
     for (role, state, reason), count in Counter(
         (j.role, j.state, j.reason) for j in run.jobs
     ).items():
-        why = (
-            f" ({reason}: {_REASONS[reason]})" if reason in _REASONS else reason and f" ({reason})"
-        )
-        rows.append((f"{role.capitalize()} jobs", f"{count} {state.lower()}{why or ''}"))
+        why = ": ".join(filter(None, (reason != "None" and reason, _REASONS.get(reason or ""))))
+        rows.append((f"{role.capitalize()} jobs", f"{count} {state.lower()}{why and f' ({why})'}"))
     rows += [("Log", str(run.log or "")), ("Output", str(run.output or ""))]
     say(f"{run.run}: {run.state}. {run.message}".strip())
     for name, text in rows:

@@ -18,7 +18,6 @@ def dask_setup(worker):
 
     def watched(case, designs):
         line = {"job": os.environ.get("SLURM_JOB_ID"), "designs": list(map(repr, designs))}
-        line |= {"address": worker.address, "scheduler": worker.scheduler.address}
         with (folder / "batches").open("a") as log:
             log.write(json.dumps(line) + "\n")
         number = len((folder / "batches").read_text().splitlines())

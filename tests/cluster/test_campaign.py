@@ -1,20 +1,24 @@
+from contextlib import nullcontext
+
 import pytest
 
 import hppflow
+from hppflow.api import campaign as api
+from hppflow.core.executor import InlineExecutor
 from tests.cluster.helpers import queue, wait_for, write_slurm
 from tests.studies import small_campaign
 
 pytestmark = [pytest.mark.slurm, pytest.mark.xdist_group("slurm")]
 
 
-def test_a_submitted_campaign_gives_the_results_of_a_local_one(command, on_slurm, tmp_path):
-    file, run = small_campaign(tmp_path / "project"), tmp_path / "run"
-    submitted = command(
-        "submit", "--cluster", write_slurm(tmp_path), "--json", "--", "campaign", file, "--out", run
-    )
-    assert submitted.json["job_id"]
-    local = command("campaign", file, "--out", tmp_path / "local", "--workers", 1, "--json").json
-    wait_for(lambda: not queue(tmp_path))
+def test_a_submitted_campaign_gives_the_results_of_a_local_one(on_slurm, monkeypatch):
+    file, run, local = small_campaign(on_slurm / "project"), on_slurm / "run", on_slurm / "local"
+    words = ["campaign", file, "--out", run, "--set=scenarios={}"]
+    assert hppflow.submit(words, cluster=write_slurm(on_slurm, jobs=1)).job_id
+    monkeypatch.setattr(api, "open_executor", lambda *_: nullcontext(InlineExecutor()))
+    monkeypatch.setattr(api, "report_at_end", lambda *_: [])
+    here = api.campaign(file, local, changes={"scenarios": {}})
+    wait_for(lambda: not queue(on_slurm))
     status = hppflow.status(run)
-    assert (status.state, status.evaluations) == ("finished", local["evaluations"])
-    assert (run / "results.csv").read_text() == (tmp_path / "local" / "results.csv").read_text()
+    assert (status.state, status.evaluations) == ("finished", here.evaluations)
+    assert (run / "results.csv").read_text() == (local / "results.csv").read_text()

@@ -1,26 +1,18 @@
 """One seed gives one answer, wherever the real `size` runs and whatever happens to it."""
 
 import json
-import os
-import shlex
-import shutil
-import subprocess
-import sys
-import uuid
-from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 
+from hppflow.api import sizing
 from hppflow.api.cluster import status
-from hppflow.api.sizing import size
 from hppflow.runs.folder import read_run
 from tests.cluster import helpers
 from tests.cluster.helpers import lines, queue, slurm, wait_for, write_slurm
 
 pytestmark = pytest.mark.xdist_group("slurm")
 
-DRIVER_HOST, WORKER_HOST = "10.213.0.1", "10.213.0.2"
 STUDY, SEED = "example:india-good-solar", 3
 SMALL = [
     "assumptions.finance.life_years=2",
@@ -75,7 +67,14 @@ def answer(printed, run):
 @pytest.fixture(scope="module")
 def one_worker_run(tmp_path_factory):
     run = tmp_path_factory.mktemp("one") / "run"
-    return size(STUDY, run, seed=SEED, changes=SMALL, workers=1).to_dict(), run
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sizing, "report_at_end", lambda *_: [])
+        return sizing.size(STUDY, run, seed=SEED, changes=SMALL, workers=1).to_dict(), run
+
+
+@pytest.fixture(autouse=True)
+def _no_reports_in_this_process(monkeypatch):
+    monkeypatch.setattr(sizing, "report_at_end", lambda *_: [])
 
 
 @pytest.fixture
@@ -114,28 +113,23 @@ def test_a_submitted_run_survives_the_queue(on_one_worker, on_slurm, cli, spy):
         return slurm("squeue", "-h", "-tall", "-o%T", f"-j{job}").strip()
 
     driver = submit()["job_id"]
-    held = spy.run_on_and_hold()
-    seen = wait_for(lambda: (now := status(run)).workers == 2 and now.best and now)
-    assert seen.state == "running"
-    assert seen.evaluations > 0
-    assert sorted(job.role for job in seen.jobs) == ["driver", "sweeper", "worker", "worker"]
+    cancelled, expiring = wait_for(lambda: len(held := spy.batches()) == 2 and held)
+    # SLURM looks at time limits only twice a minute, so all else is done during that wait.
+    slurm("scontrol", "update", f"JobId={expiring['job']}", "EndTime=now+2")
+    slurm("scancel", cancelled["job"])
     assert "another driver is running" in cli(*SIZE, "--out", run).refusal
+    wait_for(lambda: spy.repeated() == 2, "both batches to start again")
+    assert (state_of(cancelled["job"]), state_of(expiring["job"])) == ("CANCELLED", "TIMEOUT")
+    spy.run_on_and_hold()
+    seen = wait_for(lambda: (now := status(run)).workers == 2 and now.best and now)
+    assert (seen.state, seen.evaluations > 0, spy.repeated()) == ("running", True, 2)
+    assert sorted(job.role for job in seen.jobs) == ["driver", "sweeper", "worker", "worker"]
 
-    def lose_job(batch, *command):
-        """End the job that holds a batch, and return that batch as it starts in another."""
-        before = len(spy.batches())
-        slurm(*command)
-        wait_for(lambda: state_of(batch["job"]) in ("CANCELLED", "TIMEOUT"))
-        designs = batch["designs"]
-        return wait_for(lambda: [b for b in spy.batches()[before:] if b["designs"] == designs])[0]
-
-    again = lose_job(held, "scancel", held["job"])
-    lose_job(again, "scontrol", "update", f"JobId={again['job']}", "EndTime=now+2")
-    assert state_of(again["job"]) == "TIMEOUT"
-    assert spy.repeated() == 2
-
+    write_slurm(on_slurm, jobs=1)
     slurm("scancel", "--batch", "--signal=USR1", driver)
-    wait_for(lambda: "after requeue 1" in status(run).log.read_text(), "the requeue")
+    wait_for(lambda: state_of(driver) == "PENDING", "the requeue")
+    slurm("scontrol", "update", f"JobId={driver}", "StartTime=now+2")  # or it would pause longer
+    wait_for(lambda: "after requeue 1" in status(run).log.read_text(), "the second start")
     spy.run_on_and_hold()
     assert spy.repeated() <= 2 + 2
 
@@ -155,67 +149,6 @@ def test_a_submitted_run_survives_the_queue(on_one_worker, on_slurm, cli, spy):
     printed = json.loads(output.read_text())
     assert answer(printed, run) == on_one_worker
     assert printed["evaluations_reused"] == killed.evaluations
-    assert spy.repeated() <= 2 + 2 + 2
+    assert spy.repeated() <= 2 + 2 + 1
     wait_for(lambda: not queue(on_slurm))
     assert not list(run.glob("cluster/keys-*"))
-
-
-@pytest.fixture
-def two_hosts(unavailable):
-    """Two network namespaces, joined by a link that is called hpp0 in both, and by nothing else."""
-    names = [f"hppflow-{role}-{uuid.uuid4().hex[:6]}" for role in ("driver", "workers")]
-    with ExitStack() as stack:
-        for name in names:
-            if not shutil.which("ip") or subprocess.run(["ip", "netns", "add", name]).returncode:
-                unavailable("needs iproute2 and the right to make network namespaces")
-            stack.callback(subprocess.run, ["ip", "netns", "delete", name])
-        near, far = (["hpp0", "netns", name] for name in names)
-        subprocess.run(["ip", "link", "add", *near, "type", "veth", "peer", *far], check=True)
-        for name, address in zip(names, (DRIVER_HOST, WORKER_HOST), strict=True):
-            commands = f"address add {address}/30 dev hpp0\nlink set hpp0 up\nlink set lo up\n"
-            subprocess.run(["ip", "-n", name, "-batch", "-"], input=commands, text=True, check=True)
-        yield [["ip", "netns", "exec", name] for name in names]
-
-
-def write_wrapper(path, *argv):
-    path.write_text(f'#!/bin/sh\nexec {shlex.join(argv)} "$@"\n')
-    path.chmod(0o755)
-    return str(path)
-
-
-@pytest.mark.slurm
-def test_workers_on_another_host_agree_and_strangers_are_turned_away(
-    on_one_worker, on_slurm, two_hosts, spy
-):
-    on_driver_host, on_worker_host = two_hosts
-    # SLURM itself stays on this process's loopback address, so its commands step back out.
-    (on_slurm / "bin").mkdir()
-    for name in ("sbatch", "scancel", "sinfo", "squeue"):
-        home = f"--net=/proc/{os.getpid()}/ns/net"
-        write_wrapper(on_slurm / "bin" / name, "nsenter", home, shutil.which(name))
-    python = write_wrapper(on_slurm / "python", *on_worker_host, sys.executable)
-    file = write_slurm(on_slurm, jobs=1, interface="hpp0", python=python)
-    run = on_slurm / "run"
-    argv = [sys.executable, "-m", "hppflow", *SIZE, "--out", run, "--cluster", file]
-    env = os.environ | {"PATH": f"{on_slurm / 'bin'}:{os.environ['PATH']}"}
-    driver = subprocess.Popen([*on_driver_host, *argv], stdout=subprocess.PIPE, env=env)
-    try:
-        worker = spy.run_on_and_hold(0)
-        assert worker["address"].startswith(f"tls://{WORKER_HOST}:")
-        assert worker["scheduler"].startswith(f"tls://{DRIVER_HOST}:")
-        knock = [sys.executable, Path(__file__).with_name("knock.py")]
-        knock += [next(run.glob("cluster/keys-*")), worker["scheduler"], worker["address"]]
-        said = subprocess.check_output([*on_worker_host, *knock], text=True, timeout=180)
-        assert json.loads(said) == {"no key": 0, "another key": 0, "the key": 2}
-        sockets = subprocess.check_output([*on_driver_host, "ss", "-Hltn"], text=True).splitlines()
-        exposed = [row.split()[3] for row in sockets if "127.0.0.1:" not in row]
-        assert exposed == [worker["scheduler"].removeprefix("tls://")]
-        spy.allow(10**6)
-        printed = json.loads(driver.communicate(timeout=helpers.PATIENCE_S)[0])
-    finally:
-        driver.kill()
-        driver.communicate()
-    assert answer(printed, run) == on_one_worker
-    assert spy.repeated() == 0
-    assert not list(run.glob("cluster/keys-*"))
-    wait_for(lambda: not queue(on_slurm))

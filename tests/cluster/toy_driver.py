@@ -17,9 +17,12 @@ cluster = Path(sys.argv[2]) if sys.argv[2:] else None
 
 
 def square(number):
+    from distributed import get_worker
+
+    worker = get_worker()
     print("noise from a task")
     with path.with_suffix(".started").open("a") as log:
-        log.write(f"{number} {os.getpid()}\n")
+        log.write(f"{number} {os.getpid()} {worker.address} {worker.scheduler.address}\n")
     while number >= 3 and not path.with_suffix(".gate").exists():
         time.sleep(0.1)
     return number * number

@@ -75,12 +75,13 @@ def _time_places(labels: list[tuple[int, int] | None], path: str) -> list[int]:
     """The rows of the day. Totals and notes have no time, and are left out."""
     timed = {at: label for at, label in enumerate(labels) if label}
     if len(timed) not in PARTS_OF_A_DAY:
-        cure = "Give 24, 48 or 96, each with its hour, block number or time."
+        cure = "Give 24, 48 or 96, each with its hour, block number or time before its values."
         raise InputError(f"the table has {len(timed)} parts of a day", cure, path)
     times = list(timed.values())
-    if times[0] > (1, 0) or any(later <= earlier for earlier, later in pairwise(times)):
+    rising = all(earlier < later for earlier, later in pairwise(times))
+    if not rising or times[0] > (1, 0) or times[-1] < (23, 0):
         cure = "Put them in order, from midnight on. Write the end of the day as 24:00."
-        raise InputError("the times of day do not rise from midnight", cure, path)
+        raise InputError("the times of day do not run from midnight to midnight", cure, path)
     return list(timed)
 
 

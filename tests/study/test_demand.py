@@ -57,6 +57,7 @@ def test_a_runs_study_needs_the_table_no_more(tmp_path):
         (table(), {"unit": "kW"}, "never passes 0.1%"),
         (table(), {"shete": "A"}, "Did you mean 'sheet'"),
         (table(HOURS[6:] + HOURS[:6]), {}, "from midnight"),
+        (table([f"{half // 2}:{half % 2 * 3}0" for half in range(24)]), {}, "to midnight"),
         (table(HOURS[1:]), {}, "23 parts"),
         ([row[:-1] for row in table()], {}, "twelve months"),
         ([*table()[:24], table()[24][:-1]], {}, "row 27, column 'Mar': this cell is empty"),

@@ -13,6 +13,7 @@ from hppflow.markets.load_following import LoadFollowing
 from hppflow.markets.selling import Deal, Selling
 from hppflow.operation.problem import Market, prepare_market
 from hppflow.operation.rows import beyond_the_kernel
+from hppflow.plant.electrolyser import Electrolyser
 from hppflow.plant.generation import prepare_resource
 from hppflow.plant.tables import TurbineTable
 from hppflow.plant.wind import Curve, WindModel
@@ -44,45 +45,14 @@ def prepare(
 
     A `span` takes the place of the whole years.
     """
-    site, a = inputs.site, study.assumptions
-    wind, market = wind_model(study, inputs), study.market
-    whole = [span] if span else study_years(study, site)
-    contract = market.contract.with_defaults(study.grid)
-    selling = Selling(contract, study.grid, tuple(market.price_by_year), market.allowances)
-    deal, years = _first_deal(study, selling), []
-    for year in whole[: None if every_year else a.finance.life_years]:
-        resource = prepare_resource(site, year.rows, wind, a.solar)
-        first = prepare_market(deal.terms(year.setting))
-        years.append(DataYear(year.stamps, resource, year.setting, deal, first))
-    operation, by_lp = _operation(study, years[0].market)
-    costs = CostModel(
-        a.wind,
-        a.solar,
-        a.battery,
-        a.shared,
-        grid_mw=study.grid.export_mw,
-        trackers=a.solar.tracking != "fixed",
-        quoted_turbine_price=a.wind.turbine.price_each if a.wind.turbine else None,
-    )
-    models = wind, a.solar, a.battery, costs, a.finance, operation
-    case = Case(tuple(years), *models, study.currency, selling, a.financing)
-    if risk := study.risk:
-        case = replace(
-            case, yield_factor=risk.yield_factor, quantile=risk if risk.size_for else None
-        )
-    if isinstance(hydrogen := market.contract, Hydrogen):
-        rating_mw = hydrogen.electrolyser_mw or 0.0
-        costs = replace(costs, electrolyser=a.electrolyser, electrolyser_mw=rating_mw)
-        by_rule = None if hydrogen.mode == "optimal" else ByRule(hydrogen)
-        case = replace(case, costs=costs, operator=by_rule)
+    whole = [span] if span else study_years(study, inputs.site)
+    used = whole[: None if every_year else study.assumptions.finance.life_years]
+    case, by_lp = _case(study, inputs, used)
     doubts = [*doubts_of_data(study, inputs, case, len(whole)), *doubts_of_market(study, case)]
-    if study.surrogate and study.surrogate.use and span is None:
-        case, learned = with_surrogate(study, inputs, case, whole)
-        doubts += learned
-    elif study.trading and study.trading.sizing and span is None:
-        case = with_trading(study, inputs, case, whole)
-        doubts += doubts_of_sizing(study, case)
-    warnings = (*site.series.warnings, *doubts, *by_lp)
+    if span is None:
+        case, of_trading = _traded_if_asked(study, inputs, case, whole)
+        doubts += of_trading
+    warnings = (*inputs.site.series.warnings, *doubts, *by_lp)
     return Prepared(study, inputs, case, design_rules(study, inputs), warnings)
 
 
@@ -91,6 +61,59 @@ def prepare_trading(study: Study, inputs: Inputs) -> tuple[Prepared, Desk]:
     window = choose_window(study, inputs)
     prepared = prepare(study, inputs, span=window.operated)
     return prepared, window_desk(study, inputs, prepared.case, window)
+
+
+def _case(study: Study, inputs: Inputs, used: list[StudyYear]) -> tuple[Case, list[str]]:
+    """The case, and a warning if it needs the LP."""
+    a, market, wind = study.assumptions, study.market, wind_model(study, inputs)
+    contract = market.contract.with_defaults(study.grid)
+    selling = Selling(contract, study.grid, tuple(market.price_by_year), market.allowances)
+    deal, years = _first_deal(study, selling), []
+    for year in used:
+        resource = prepare_resource(inputs.site, year.rows, wind, a.solar)
+        first = prepare_market(deal.terms(year.setting))
+        years.append(DataYear(year.stamps, resource, year.setting, deal, first))
+    operation, by_lp = _operation(study, years[0].market)
+    models = wind, a.solar, a.battery, _costs(study), a.finance, operation
+    case = Case(tuple(years), *models, study.currency, selling, a.financing)
+    if risk := study.risk:
+        quantile = risk if risk.size_for else None
+        case = replace(case, yield_factor=risk.yield_factor, quantile=quantile)
+    if isinstance(contract, Hydrogen):
+        case = _with_electrolyser(case, contract, a.electrolyser)
+    return case, by_lp
+
+
+def _costs(study: Study) -> CostModel:
+    a = study.assumptions
+    return CostModel(
+        a.wind,
+        a.solar,
+        a.battery,
+        a.shared,
+        grid_mw=study.grid.export_mw,
+        trackers=a.solar.tracking != "fixed",
+        quoted_turbine_price=a.wind.turbine.price_each if a.wind.turbine else None,
+    )
+
+
+def _with_electrolyser(case: Case, contract: Hydrogen, stack: Electrolyser | None) -> Case:
+    """The one contract that brings plant of its own."""
+    costs = replace(case.costs, electrolyser=stack, electrolyser_mw=contract.electrolyser_mw or 0.0)
+    by_rule = None if contract.mode == "optimal" else ByRule(contract)
+    return replace(case, costs=costs, operator=by_rule)
+
+
+def _traded_if_asked(
+    study: Study, inputs: Inputs, case: Case, years: list[StudyYear]
+) -> tuple[Case, list[str]]:
+    """The case with a surrogate or trading in the place of foresight, and the doubts about that."""
+    if study.surrogate and study.surrogate.use:
+        return with_surrogate(study, inputs, case, years)
+    if study.trading and study.trading.sizing:
+        traded = with_trading(study, inputs, case, years)
+        return traded, doubts_of_sizing(study, traded)
+    return case, []
 
 
 def _first_deal(study: Study, selling: Selling) -> Deal:

@@ -87,7 +87,8 @@ def _numbers(values: Iterable[float], digits: int = 2) -> str:
 
 
 def _durations(values: Iterable[float]) -> str:
-    return span([duration(value, 2) for value in sorted(values)])
+    texts = [duration(value, 2) for value in sorted(values)]
+    return re.sub(r" (m?s)( to \S+ \1)$", r"\2", span(texts))  # one unit serves both ends
 
 
 def _run(records: dict[str, Record]) -> str:
@@ -158,10 +159,15 @@ def _design_rows(found: Figures) -> Iterator[Row]:
     for name, site in found["design"].items():
         task, peer = f"One design, `{name}`", ("HyDesign", site["peer_s"])
         yield _faster(task, site["imported_s"], *peer, "Every year; HyDesign's assumptions")
-        yield _faster("The same on our assumptions", site["example_s"], *peer, "Every year")
         if ramp := site.get("ramp"):
             task, note = "The same with a ramp penalty", "One year's LP, then by rule"
             yield _faster(task, ramp["ours_s"], "HyDesign", ramp["peer_s"], note)
+        yield _faster(
+            f"One design, `{name}`", site["example_s"], *peer, "Every year; our assumptions"
+        )
+        errors = site["sketch_errors"]
+        off = f"median {median(errors):.5f}, most {max(errors):.5f} of {len(errors)} designs"
+        yield _faster("The same, sketched", site["sketch_s"], *peer, f"NPV/CAPEX is off by: {off}")
 
 
 def _command_rows(found: Figures) -> Iterator[Row]:
@@ -212,8 +218,15 @@ def _headline(found: Figures, records: dict[str, Record]) -> str:
 
     designs = [(site[key], site["peer_s"]) for site in sites for key in ("imported_s", "example_s")]
     following, layout = found["following"]["heuristic"], found["layout"]
+    sketches = [(site["sketch_s"], site["peer_s"]) for site in sites]
+    error = max(error for site in sites for error in site["sketch_errors"])
     rows = [
         faster("One battery design over 25 years", designs, "HyDesign"),
+        faster(
+            f"The same as a search sketches it, to about {number(error, 1)} in NPV/CAPEX",
+            sketches,
+            "HyDesign",
+        ),
         whole(
             "A sizing of twelve variables", [median(_cpu_s(r)) for r in found["sizing"].values()]
         ),
@@ -281,15 +294,26 @@ _GROWING = {
 }
 
 
-def _growth(growth: Figures) -> str:
-    def pair(small: float, large: float) -> str:
-        return f"{number(small)} → {number(large)} (× {large / small:.1f})"
+def _one(figure: float | list[float]) -> float:
+    return median(figure) if isinstance(figure, list) else figure
 
-    rows = []
-    for name, (small, large) in growth.items():
-        design = ""
-        if "design_s" in small:
-            design = pair(*(1e3 * median(run["design_s"]) for run in (small, large)))
-        cells = (pair(small[key], large[key]) for key in ("cpu_s", "peak_mb"))
-        rows.append((f"{_GROWING[name]}: {small['size']} → {large['size']}", design, *cells))
-    return table("Tenfold | One design, ms | The whole command, CPU s | MB", rows)
+
+def _growth(growth: Figures) -> str:
+    """Each larger case beside the first of its kind."""
+
+    def pair(small: Figures, large: Figures, key: str, scale: float = 1) -> str:
+        if key not in large:
+            return ""
+        was, now = (_one(case[key]) * scale for case in (small, large))
+        return f"{number(was)} → {number(now)} (× {now / was:.1f})"
+
+    rows = [
+        (
+            f"{_GROWING[name]}: {small['size']} → {large['size']}",
+            pair(small, large, "design_s", 1e3),
+            *(pair(small, large, key) for key in ("cpu_s", "peak_mb")),
+        )
+        for name, (small, *larger) in growth.items()
+        for large in larger
+    ]
+    return table("What grows | One design, ms | The whole command, CPU s | MB", rows)

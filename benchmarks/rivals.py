@@ -13,6 +13,7 @@ from hppflow.core.arrays import Floats
 from hppflow.core.design import Design
 from hppflow.core.errors import DesignError
 from hppflow.lifetime.evaluate import evaluate
+from hppflow.lifetime.sketch import sketch
 from hppflow.study.open import open_study
 from hppflow.study.space import DesignSpace
 
@@ -32,11 +33,14 @@ class Problem:
         prepared = open_study(study, changes)
         self._case, self.space = prepared.case, DesignSpace(prepared.rules)
 
-    def cost(self, x: Floats) -> float:
+    def cost(self, x: Floats, exact: bool = False) -> float:
+        """By the sketch that guides our own search, or else with every year dispatched."""
+        design = self._design(x)
         try:
-            return -evaluate(self._case, self._design(x)).metrics[OBJECTIVE]
+            metrics = evaluate(self._case, design).metrics if exact else sketch(self._case, design)
         except DesignError:
             return math.inf
+        return -metrics[OBJECTIVE]
 
     def _design(self, x: Floats) -> Design:
         return self.space.design(self.space.snap(x), whole=True)
@@ -54,7 +58,7 @@ class Problem:
     def worth(self, trail: Trail) -> float:
         """The objective at the trail's best point, with whole turbines and every year in full."""
         best, _ = min(trail, key=lambda tried: tried[1])
-        return evaluate(self._case, self._design(best)).metrics[OBJECTIVE]
+        return -self.cost(best, exact=True)
 
     def along(self, trail: Trail) -> dict[str, float]:
         """What a search had found after each of `BUDGETS` that it used up."""

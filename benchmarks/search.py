@@ -9,6 +9,7 @@ winners, so that it need run only once.
 import argparse
 import json
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,9 +21,10 @@ from benchmarks.rivals import Problem, evolution
 
 def reference(problem: Problem, evaluations: int, kept: Path) -> float:
     if not kept.exists():
-        trail = evolution(problem.cost, problem.space.size, 0, evaluations, per_variable=5)
+        cost = partial(problem.cost, exact=True)
+        trail = evolution(cost, problem.space.size, 0, evaluations, per_variable=5)
         kept.write_text(json.dumps(min(trail, key=lambda tried: tried[1])[0].tolist()))
-    return problem.worth([(np.array(json.loads(kept.read_text())), 0)])
+    return -problem.cost(np.array(json.loads(kept.read_text())), exact=True)
 
 
 def main() -> None:

@@ -71,8 +71,8 @@ def write_campaign(folder: Path, sites: int, changes: dict[str, Any]) -> Path:
 def write_study(folder: Path, years: int, step_minutes: int) -> Path:
     """The example's study on tables of so many years and such a step.
 
-    Weather is interpolated between the example's hours, and its wind gets noise, so that no step
-    and no year repeats another. Prices are held.
+    Weather is interpolated between the example's hours. Wind and prices get 5 % of noise, so that
+    no step and no year repeats another, which would make dispatch easier.
     """
     hppflow.init(folder, example=EXAMPLE)
     stamps = pd.date_range(
@@ -80,7 +80,7 @@ def write_study(folder: Path, years: int, step_minutes: int) -> Path:
     )
     hour = (24 * (stamps.dayofyear - 1) + stamps.hour + stamps.minute / 60).to_numpy()
     middle = hour + step_minutes / 120 - 0.5
-    gusts = np.random.default_rng(0).normal(1, 0.05, len(stamps))
+    gusts, swings = np.random.default_rng(0).normal(1, 0.05, (2, len(stamps)))
     for file in ("weather.csv", "prices.csv"):
         given, table = pd.read_csv(folder / file, index_col="time"), pd.DataFrame(index=stamps)
         for name, column in given.items():
@@ -88,6 +88,7 @@ def write_study(folder: Path, years: int, step_minutes: int) -> Path:
                 table[name] = column.to_numpy()[hour.astype(int) % len(given)]
             else:
                 table[name] = np.interp(middle, range(len(given)), column, period=len(given))
-                table[name] *= gusts if name.startswith("wind_speed") else 1
+            if name.startswith(("price", "wind_speed")):
+                table[name] *= swings if name.startswith("price") else gusts
         table.round(2).to_csv(folder / file, index_label="time")
     return folder / "study.yaml"

@@ -1,11 +1,25 @@
+import gc
 import json
 import os
 import subprocess
 import sys
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import pytest
+from threadpoolctl import threadpool_limits
+
+from tests.workers import spare_lone_workers, work_in_this_process
+
+spare_lone_workers()
+gc.set_threshold(100_000)  # as the command does: the libraries' objects never die
+
+
+def pytest_collection_finish():
+    """The libraries are loaded now. Idle BLAS threads would spin on the other tests' core."""
+    gc.freeze()
+    threadpool_limits(1)
 
 
 @pytest.fixture(scope="session")
@@ -62,3 +76,18 @@ def command():
         return Finished(done.returncode, done.stdout, done.stderr)
 
     return run
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Commands start no Dask workers."""
+    work_in_this_process(monkeypatch)
+
+
+@pytest.fixture(scope="session")
+def answers_to(tmp_path_factory):
+    """Follow the text of a page, once in a session, and give the answers of its commands."""
+    from tests.manual.pages import steps_in
+    from tests.manual.reader import follow
+
+    return cache(lambda text: follow(steps_in(text), tmp_path_factory.mktemp("page")))

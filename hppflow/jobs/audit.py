@@ -9,9 +9,11 @@ from hppflow.audit.energy import check_energy
 from hppflow.audit.findings import Audit, Errors
 from hppflow.audit.load import check_load
 from hppflow.audit.money import check_money
+from hppflow.audit.trading import check_operation
 from hppflow.core.errors import InputError
 from hppflow.runs.campaign import WINNERS, stored_rows, unpack_winner
 from hppflow.runs.folder import RunFolder, read_run
+from hppflow.runs.operation import read_operation
 from hppflow.runs.sizing import StoredWinner, read_winner
 from hppflow.runs.stored import (
     finished_result,
@@ -35,6 +37,12 @@ def audit_winner(
     with fitting_together(run):
         checks = (check_energy, check_money, check_load)
         return Audit.of([*(error for check in checks for error in check(winner, study)), *more])
+
+
+def audit_operation(run: RunFolder) -> Audit:
+    """Check an operation on forecasts from its folder alone."""
+    with fitting_together(run):
+        return Audit.of(check_operation(read_operation(run)))
 
 
 def audit_campaign(run: RunFolder) -> Audit:

@@ -1,7 +1,6 @@
 """The charts of an operation."""
 
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,6 @@ from hppflow.report.charts import (
     LOSS,
     MUTED,
     Chart,
-    Trace,
     axis,
     bars,
     dots,
@@ -22,6 +20,7 @@ from hppflow.report.charts import (
     values,
 )
 from hppflow.report.quantities import scale_of
+from hppflow.report.step_charts import curve, in_standard_time, store_curve
 from hppflow.runs.operation import StoredOperation
 
 _MONTHLY_FROM_DAYS = 90
@@ -34,25 +33,15 @@ _STREAMS = {
 
 def dispatch_chart(run: StoredOperation) -> Chart:
     step = pd.Timedelta(minutes=run.summary["step_minutes"])
-    table, zone = run.series.set_index("time"), ZoneInfo(run.study["site"]["timezone"])
-    # One offset throughout: summer time would fold the axis back on itself.
-    offset = min(t.tz_convert(zone).utcoffset() for t in table.index[:: len(table) // 4 + 1])
-    table = table.set_axis(table.index.tz_localize(None) + offset).asfreq(step)
-    steps = {"type": "scatter", "mode": "lines", "x0": str(table.index[0])}
-    steps |= {"dx": 1e3 * step.total_seconds()}
-
-    def curve(name: str, column: pd.Series, colour: str, y: str = "y", **style: Any) -> Trace:
-        look = {"color": colour, "width": 1.4, "shape": "hv"} | style
-        return steps | {"name": name, "y": values(column), "line": look, "yaxis": y}
-
-    generated = curve("Generated", table.wind_mw + table.solar_mw, "#c9e0f2", width=0)
+    table, _ = in_standard_time(run.series.set_index("time"), step, run.study["site"]["timezone"])
+    generated = curve("Generated", table.wind_mw + table.solar_mw, step, "#c9e0f2", width=0)
     data = [
         generated | {"fill": "tozeroy", "fillcolor": "#c9e0f2"},
-        curve("Forecast", table.forecast_mw, COLOURS["wind"], dash="dot"),
-        curve("Sold", table.bid_mw + table.activated_mw, "#e08a1e"),
-        curve("Exported", table.export_mw, INK),
-        curve("Price forecast", table.price_forecast, FAINT, "y2", dash="dot"),
-        curve("Price", table.price, MUTED, "y2"),
+        curve("Forecast", table.forecast_mw, step, COLOURS["wind"], dash="dot"),
+        curve("Sold", table.bid_mw + table.activated_mw, step, "#e08a1e"),
+        curve("Exported", table.export_mw, step, INK),
+        curve("Price forecast", table.price_forecast, step, FAINT, "y2", dash="dot"),
+        curve("Price", table.price, step, MUTED, "y2"),
     ]
     stores = bool(table.stored_mwh.max() > 0)
     fixed = {"fixedrange": True, "hoverformat": ",.1f"}
@@ -67,10 +56,8 @@ def dispatch_chart(run: StoredOperation) -> Chart:
         "hoversubplots": "axis",
         "dragmode": "zoom",
     }
-    if stores:  # the store is known at the end of each step
-        stored = curve("Stored", table.stored_mwh, COLOURS["battery"], "y3", shape="linear")
-        fill = {"fill": "tozeroy", "fillcolor": "#d5ece4", "x0": str(table.index[0] + step)}
-        data.append(stored | fill | {"showlegend": False})
+    if stores:
+        data.append(store_curve(table.stored_mwh, step))
         layout["yaxis3"] = axis("Stored MWh", domain=[0.24, 0.39], **fixed)
     caption = (
         "In standard local time. The gap between what was sold and what was exported is imbalance."
@@ -96,10 +83,10 @@ def money_charts(run: StoredOperation) -> list[Chart]:
 
     lost = days["imbalance_cost"].cumsum()
     scale = scale_of("revenue", currency, float(lost.abs().max()))
-    curve = line("Cost", list(run.days["date"]), values(lost, scale.size), LOSS)
+    summed = line("Cost", list(run.days["date"]), values(lost, scale.size), LOSS)
     caption = "What deviations have lost against the day-ahead price of the same energy, with fees."
     layout = {"yaxis": axis(scale.unit, rangemode="tozero")}
-    return [streams, Chart("imbalance", "The cost of imbalance, summed", caption, [curve], layout)]
+    return [streams, Chart("imbalance", "The cost of imbalance, summed", caption, [summed], layout)]
 
 
 def forecast_charts(run: StoredOperation) -> list[Chart]:

@@ -10,33 +10,51 @@ from hppflow.core.result import QUICK_METHODS
 from hppflow.lifetime.case import Case
 from hppflow.lifetime.evaluate import evaluate
 from hppflow.lifetime.operators import method_for
+from hppflow.lifetime.sketch import sketch
 
 Record = dict[str, Any]
-"""An evaluation as a run stores it: `design`, and either `metrics` or `error`."""
+"""An evaluation as a run stores it: `design`, and either `metrics` or `error`.
+
+A sketch has `sketch` in place of `metrics` (None if it failed), so nothing can take it for exact.
+"""
+
+Trial = tuple[Design, bool]
+"""A design, and whether it is only sketched."""
 
 BATCH = 50
 """About a second of kernel evaluations: worth a task's overhead, and little to lose."""
 
 
+def trial_of(record: Record) -> Trial:
+    return Design(**record["design"]), "sketch" in record
+
+
 def evaluate_batch(case: Case, designs: Sequence[Design]) -> list[Record]:
     """What a worker runs. A design that cannot be computed gives an error, not a number."""
-    records = []
-    for design in designs:
-        try:
-            records.append(
-                {"design": design.variables(), "metrics": evaluate(case, design).metrics}
-            )
-        except HppflowError as error:
-            records.append(_failure(design, error))
-    return records
+    return [_record(case, design, sketched=False) for design in designs]
 
 
-def _failure(design: Design, error: BaseException) -> Record:
-    return {
+def sketch_batch(case: Case, designs: Sequence[Design]) -> list[Record]:
+    """The same from a few dispatched years."""
+    return [_record(case, design, sketched=True) for design in designs]
+
+
+def _record(case: Case, design: Design, sketched: bool) -> Record:
+    try:
+        if sketched:
+            return {"design": design.variables(), "sketch": sketch(case, design)}
+        return {"design": design.variables(), "metrics": evaluate(case, design).metrics}
+    except HppflowError as error:
+        return _failure(design, sketched, error)
+
+
+def _failure(design: Design, sketched: bool, error: BaseException) -> Record:
+    record = {
         "design": design.variables(),
         "error": str(error),
         "refused": isinstance(error, InputError),
     }
+    return record | {"sketch": None} if sketched else record
 
 
 class Evaluations:
@@ -49,31 +67,35 @@ class Evaluations:
         stored: Iterable[Record],
         store: Callable[[list[Record]], None],
     ) -> None:
-        self.records = {Design(**record["design"]): record for record in stored}
+        self.records = {trial_of(record): record for record in stored}
         self.shared_case = executor.share(case)
         self._case, self._executor, self._store = case, executor, store
 
-    def fetch(self, designs: Sequence[Design], on_batch: Callable[[], None]) -> list[Record]:
-        """The record of each design, evaluating those that have none."""
-        missing = [design for design in dict.fromkeys(designs) if design not in self.records]
+    def fetch(
+        self, designs: Sequence[Design], on_batch: Callable[[], None], sketched: bool = False
+    ) -> list[Record]:
+        """The record of each design, evaluating or sketching those that have none."""
+
+        def submit(batch: list[Design]) -> None:
+            task = sketch_batch if sketched else evaluate_batch
+            self._executor.submit(tuple(batch), task, self.shared_case, batch)
+
+        missing = [d for d in dict.fromkeys(designs) if (d, sketched) not in self.records]
         for batch in self._batches(missing):
-            self._submit(batch)
+            submit(batch)
         for outcome in self._executor.completed():
             if not isinstance(outcome.error, WorkerLost):
                 records = outcome.result()
             elif len(outcome.key) == 1:
-                records = [_failure(outcome.key[0], outcome.error)]
+                records = [_failure(outcome.key[0], sketched, outcome.error)]
             else:  # find the design that kills its worker
                 for design in outcome.key:
-                    self._submit([design])
+                    submit([design])
                 continue
             self._store(records)
-            self.records.update(zip(outcome.key, records, strict=True))
+            self.records.update(zip(((d, sketched) for d in outcome.key), records, strict=True))
             on_batch()
-        return [self.records[design] for design in designs]
-
-    def _submit(self, designs: Sequence[Design]) -> None:
-        self._executor.submit(tuple(designs), evaluate_batch, self.shared_case, list(designs))
+        return [self.records[design, sketched] for design in designs]
 
     def _batches(self, designs: list[Design]) -> list[list[Design]]:
         """One task for each design that needs an LP; the others dealt out evenly."""

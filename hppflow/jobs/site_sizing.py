@@ -4,6 +4,7 @@ import re
 import tempfile
 import time
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,8 @@ from hppflow.core.executor import InlineExecutor
 from hppflow.core.progress import silent
 from hppflow.core.result import Result
 from hppflow.jobs import sizing
-from hppflow.jobs.evaluations import Record, evaluate_batch
-from hppflow.jobs.searching import Searched, run_search
+from hppflow.jobs.evaluations import Record, evaluate_batch, sketch_batch, trial_of
+from hppflow.jobs.searching import Searched, may_sketch, run_search
 from hppflow.jobs.verdicts import check_searchable, verdicts, winner_of
 from hppflow.lifetime.evaluate import evaluate
 from hppflow.runs.campaign import pack_folder
@@ -85,20 +86,21 @@ def advance(job: SiteJob, stretch_s: float = STRETCH_S) -> Stretch:
     hints = [space.point(design) for design in job.hints]
     search = Search(space, job.study.search, job.seed, job.effort, hints)
     search.restore(job.state)
-    known, new = {Design(**record["design"]): record for record in job.records}, list[Record]()
+    known, new = {trial_of(record): record for record in job.records}, list[Record]()
 
-    def fetch(designs: list[Design]) -> list[Record]:
+    def fetch(designs: list[Design], sketched: bool = False) -> list[Record]:
         for design in designs:
-            if design not in known:
+            if (design, sketched) not in known:
                 if new and time.perf_counter() - started_s > stretch_s:
                     raise _OutOfTime
-                new.extend(evaluate_batch(prepared.case, [design]))
-                known[design] = new[-1]
-        return [known[design] for design in designs]
+                new.extend((sketch_batch if sketched else evaluate_batch)(prepared.case, [design]))
+                known[design, sketched] = new[-1]
+        return [known[design, sketched] for design in designs]
 
+    sketch = partial(fetch, sketched=True) if may_sketch(job.study, prepared.case) else None
     outcome = winner = None
     try:
-        searched = run_search(job.study, space, search, fetch)
+        searched = run_search(job.study, space, search, fetch, sketch=sketch)
         outcome = _outcome(job, prepared, space, searched) | {"evaluations": len(known)}
         if job.effort == "full":
             checked, winner = _conclude(job, prepared, list(known.values()), search.state())

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from hppflow.core.progress import Progress
 from hppflow.core.result import Result
 from hppflow.jobs.audit import audit_folder
 from hppflow.jobs.evaluations import Evaluations, Record
-from hppflow.jobs.searching import Searched, run_search
+from hppflow.jobs.searching import Searched, may_sketch, run_search
 from hppflow.jobs.verdicts import verdicts, winner_of
 from hppflow.lifetime.check import lp_tasks, year_objectives
 from hppflow.lifetime.evaluate import evaluate
@@ -29,7 +30,6 @@ from hppflow.study.fingerprints import study_fingerprints
 from hppflow.study.inputs import input_hashes
 from hppflow.study.open import keep_study
 from hppflow.study.prepare import Prepared
-from hppflow.study.schema import Study
 from hppflow.study.space import DesignSpace
 from hppflow.surrogates.operating import BySurrogate, confirmation
 
@@ -152,17 +152,18 @@ def search_study(
     reused = len(evaluations.records)
     space = DesignSpace(prepared.rules)
     search = Search(space, study.search, seed)
-    return space, evaluations, reused, _search(study, space, search, evaluations, run, progress)
+    return space, evaluations, reused, _search(prepared, space, search, evaluations, run, progress)
 
 
 def _search(
-    study: Study,
+    prepared: Prepared,
     space: DesignSpace,
     search: Search,
     evaluations: Evaluations,
     run: RunFolder,
     progress: Progress,
 ) -> Searched:
+    study = prepared.study
     run.note_progress(search.stage)
     try:
         search.restore(run.read_json(SEARCH) or [])
@@ -176,17 +177,20 @@ def _search(
     if following_method(study.operation) == "rolling_milp":
         stage += " (slowly, by rolling plans: `hppflow compliance` is much quicker)"
 
-    def fetch(designs: list[Design]) -> list[Record]:
+    def fetch(designs: list[Design], sketched: bool = False) -> list[Record]:
         nonlocal stored_rounds
         if len(search.rounds) > stored_rounds:
             run.write_json(SEARCH, search.state())
             stored_rounds = len(search.rounds)
-        return evaluations.fetch(designs, lambda: progress(stage, len(evaluations.records), None))
+        return evaluations.fetch(
+            designs, lambda: progress(stage, len(evaluations.records), None), sketched
+        )
 
     def on_best(design: Design, record: Record) -> None:
         run.note_progress(search.stage, {"design": design.to_dict(), "metrics": record["metrics"]})
 
-    return run_search(study, space, search, fetch, on_best)
+    sketch = partial(fetch, sketched=True) if may_sketch(study, prepared.case) else None
+    return run_search(study, space, search, fetch, on_best, sketch)
 
 
 def _lp_gap(result: Result, executor: Executor, shared_case: Any, progress: Progress) -> float:

@@ -72,6 +72,22 @@ def test_a_limit_is_kept_and_used_up():
     assert 0.245 < best[2] <= 0.25 + 1e-9
 
 
+@pytest.mark.parametrize("kind", ["flat", "coarse"])
+def test_a_limit_without_a_slope_is_kept_and_used_up(kind):
+    def limited(x):
+        over = x[0] ** 2 + x[2] ** 2 - 1
+        if kind == "flat":
+            return Score(-x[0] - x[2], (max(over, 0),), flat=0)
+        return Score(-x[0] - x[2], (np.ceil(500 * over) / 500,), coarse=True)
+
+    search = Search(Toy(), QUICK.replace(surrogate_rounds=0), 0)
+    while points := search.ask():
+        search.tell(points, [limited(point.x) for point in points])
+    best = search.scores[best_whole(search.scores)]
+    assert best.violation == 0
+    assert -best.cost == pytest.approx(2**0.5, rel=0.015)
+
+
 def test_failed_designs_never_reach_the_surrogate_or_win():
     search, _, best = run(lambda x: None if x[1] > 0.5 else bowl(x))
     assert 0.4 < best[1] <= 0.5

@@ -43,8 +43,8 @@ def convergence_chart(run: SizingResults) -> Chart:
     shown = sign * (sign * tried).nlargest(int(0.85 * tried.count()) + 1)
     layout = {"xaxis": axis("Evaluations"), "yaxis": _objective_axis(run, shown)}
     caption = (
-        "The worst designs lie off the scale. Some that are tried have fractional turbines or "
-        "pass a limit, and cannot be the answer."
+        "The worst designs lie off the scale. Some that are tried have fractional turbines, "
+        "pass a limit or were estimated from a few years, and cannot be the answer."
     )
     return Chart("convergence", "Convergence", caption, data, layout, 280)
 

@@ -25,7 +25,7 @@ def deepest_shortfall(accounts: Iterable[Account]) -> float:
         missed_mwh, owed_mwh = account.missed_mwh, account.obligation.owed_mwh
         if account.obligation.period == "block":
             missed_mwh, owed_mwh = missed_mwh.sum(), owed_mwh.sum()
-        deepest = max(deepest, float(np.max(missed_mwh / np.maximum(owed_mwh, 1e-300))))
+        deepest = max(deepest, float((missed_mwh / np.maximum(owed_mwh, 1e-300)).max()))
     return deepest if deepest > _ROUNDING else 0.0
 
 

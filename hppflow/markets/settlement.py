@@ -52,9 +52,11 @@ def settle(terms: Terms, schedule: Schedule) -> Settlement:
 
 def account(obligation: Obligation, terms: Terms, schedule: Schedule) -> Account:
     """What a schedule delivers and misses in each period of an obligation."""
-    counted_mw = schedule.tier_mw[obligation.tier] * obligation.own
+    counted_mw = schedule.tier_mw[obligation.tier]
+    if obligation.own != 1:
+        counted_mw = counted_mw * obligation.own
     if schedule.bought_mw is not None and obligation.tier == 0:
-        counted_mw += schedule.bought_mw * obligation.bought
+        counted_mw = counted_mw + schedule.bought_mw * obligation.bought
     delivered_mwh = terms.step_h * obligation.sums(counted_mw)
     missed_mwh = np.maximum(obligation.sign * (obligation.owed_mwh - delivered_mwh), 0)
     penalty = missed_mwh * obligation.penalty_per_mwh

@@ -4,7 +4,9 @@ Each pass prices the obligations with multipliers and gives a plan, and a bound 
 can beat. A small LP blends the plans, and its duals are the next multipliers.
 """
 
+import functools
 import itertools
+import operator
 
 import numpy as np
 
@@ -123,10 +125,10 @@ def _mix(priced: Priced, plans: list[Plan], shares: Floats) -> Plan:
     mixed = plans[0]
     arrays = [(plan.stored, plan.flows.tiers, plan.bought) for plan in plans]
     for block, (begin, end) in enumerate(itertools.pairwise(priced.borders)):
-        used = np.flatnonzero(shares[:, block])
+        used = [(j, share) for j, share in enumerate(shares[:, block].tolist()) if share]
         for n, into in enumerate(arrays[0]):
-            parts = (shares[j, block] * arrays[j][n][..., begin:end] for j in used)
-            into[..., begin:end] = sum(parts)
+            parts = [arrays[j][n][..., begin:end] * share for j, share in used]
+            into[..., begin:end] = functools.reduce(operator.iadd, parts)
     return mixed
 
 

@@ -143,5 +143,5 @@ def _schedule(
     market: Market, generation_mw: Floats, stored: Floats, flows: kernel.Flows
 ) -> Schedule:
     terms = market.terms
-    parts = flows.battery, flows.imported, flows.tiers, stored * terms.step_h
-    return Schedule(terms.step_h, generation_mw, *parts, on_site=terms.on_site)
+    stored *= terms.step_h
+    return Schedule(terms.step_h, generation_mw, *flows, stored, on_site=terms.on_site)

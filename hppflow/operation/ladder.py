@@ -42,7 +42,7 @@ class Flows(NamedTuple):
 
 
 @inlined
-def _steps(p: Problem, period: int) -> range:
+def steps_of(p: Problem, period: int) -> range:
     """Unsigned, since numba's test for a negative index would scatter the loads."""
     return range(np.uint64(p.borders[period]), np.uint64(p.borders[period + 1]))
 
@@ -76,7 +76,7 @@ def offer(p: Problem, period: int, multiplier: float, offers: Offers) -> bool:
     They are: to discharge into each tier, to charge in place of each, to charge with what no tier
     takes, and to charge from the grid.
     """
-    steps = _steps(p, period)
+    steps = steps_of(p, period)
     tiers, eta, over_eta = len(p.tiers), p.efficiency, 1 / p.efficiency
     price, amount = offers
     spare, bought, imports = 2 * tiers, 2 * tiers + 1, 0.0
@@ -104,7 +104,7 @@ def allocate(
     p: Problem, period: int, multiplier: float, stored: Floats, flows: Flows
 ) -> tuple[float, float]:
     """Fill the ladder for a given store. Returns the period's value and its counted delivery."""
-    steps = _steps(p, period)
+    steps = steps_of(p, period)
     value, delivered, tiny, over_eta = 0.0, 0.0, ROUNDING * p.high, 1 / p.efficiency
     after = stored[1:]
     for t in steps:

@@ -47,13 +47,17 @@ class Master:
         self._add(penalty * ~pooled, at, np.column_stack([np.ones(rows), -penalty * pooled]))
         every = rows + 2 * blocks + np.arange(len(shared))
         self._add(np.ones(1), every[None], np.ones((1, len(shared))))
+        # Each block of a plan stands in its obligations, its whole, and the links at its ends.
+        whole, links = rows + np.arange(2 * blocks).reshape(2, blocks)
+        self._rows = np.column_stack([priced.rows.row.T, whole, links, np.roll(links, -1)])
 
     def _add(self, cost: Floats, rows: np.ndarray, values: Floats) -> None:
         kept = np.abs(values) > 1e-9
-        starts = np.cumsum(kept.sum(axis=1)) - kept.sum(axis=1)
+        counts = kept.sum(axis=1)
+        ends = counts.cumsum()
         bounds = np.zeros(len(cost)), np.full(len(cost), np.inf)
         status = self._highs.addCols(
-            len(cost), cost, *bounds, kept.sum(), starts, rows[kept], values[kept]
+            len(cost), cost, *bounds, counts.sum(), ends - counts, rows[kept], values[kept]
         )
         if status == highspy.HighsStatus.kError:
             cause = "the sizes or the prices are too far apart in magnitude to dispatch"
@@ -61,14 +65,11 @@ class Master:
 
     def add(self, plan: Plan, base: Plan) -> None:
         """Offer a plan. Its value and store count from those of `base`, to keep their digits."""
-        priced, blocks = self._priced, self._blocks
-        first, block = len(priced.need), np.arange(blocks)
-        level = (plan.stored[priced.borders] - base.stored[priced.borders]) / self._store
-        links = first + blocks + block
-        rows = np.column_stack([priced.rows.row.T, first + block, links, np.roll(links, -1)])
-        counted = plan.counted.T / self._energy
-        values = np.column_stack([counted, np.ones(blocks), level[:-1], -level[1:]])
-        self._add((base.value - plan.value) / (self._energy * self._price), rows, values)
+        borders, values = self._priced.borders, np.ones(self._rows.shape)
+        level = (plan.stored[borders] - base.stored[borders]) / self._store
+        values[:, :-3] = plan.counted.T / self._energy
+        values[:, -2], values[:, -1] = level[:-1], -level[1:]
+        self._add((base.value - plan.value) / (self._energy * self._price), self._rows, values)
 
     def solve(self) -> Blend:
         highs, rows = self._highs, len(self._priced.need)

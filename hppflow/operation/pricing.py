@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hppflow.core.arrays import Bools, Floats, Ints
-from hppflow.core.compiled import compiled, inlined, inner
+from hppflow.core.compiled import compiled, inlined, inner, vectorised
 from hppflow.operation.kernel import Scratch, plan_store
-from hppflow.operation.ladder import Flows, Problem, allocate
+from hppflow.operation.ladder import Flows, Problem, allocate, steps_of
 from hppflow.operation.rows import Rows
 
 LEVELS = 10
@@ -44,41 +44,41 @@ class Pace(NamedTuple):
 @inner
 def _price(p: Problem, r: Rows, block: int, multipliers: Floats, gain: Floats) -> None:
     """Set the ladder's worth. Where buying gains, own energy is worth the purchase it saves."""
-    begin, end = max(p.borders[block], 0), p.borders[block + 1]
+    steps = steps_of(p, block)
     for k in range(len(r.parent)):
         worth, buys = p.worth[k], r.buys and r.parent[k] == 0
-        for t in range(begin, end):
+        for t in steps:
             worth[t] = r.worth[k, t]
         if buys:
-            for t in range(begin, end):
+            for t in steps:
                 gain[k, t] = worth[t] - r.purchase_cost[t]
         for o in range(len(r.tier)):
             multiplier = multipliers[r.row[o, block]]
             if r.tier[o] == r.parent[k] and multiplier != 0.0:
                 own, bought = multiplier * r.own[o], multiplier * r.bought[o]
-                for t in range(begin, end):
+                for t in steps:
                     worth[t] += own * r.weight[o, t]
                 if buys:
-                    for t in range(begin, end):
+                    for t in steps:
                         gain[k, t] += bought * r.weight[o, t]
         if buys:
-            for t in range(begin, end):
+            for t in steps:
                 worth[t] -= max(gain[k, t], 0.0)
 
 
-@inner
+@vectorised
 def _count(p: Problem, r: Rows, block: int, wear: float, gain: Floats, plan: Plan) -> None:
     """Buy what gains, and sum up a block."""
-    begin, end = max(p.borders[block], 0), p.borders[block + 1]
+    steps = steps_of(p, block)
     flows, value, discharged = plan.flows, 0.0, 0.0
-    for t in range(begin, end):
+    for t in steps:
         discharged += max(flows.battery[t], 0.0)
         value -= flows.imported[t] * p.import_price[t]
     for k in range(len(r.parent)):
-        for t in range(begin, end):
+        for t in steps:
             value += flows.tiers[k, t] * r.worth[k, t]
     if r.buys:
-        for t in range(begin, end):
+        for t in steps:
             plan.bought[t] = 0.0
             for k in range(len(r.parent)):
                 if r.parent[k] == 0 and gain[k, t] > 0.0:
@@ -90,10 +90,10 @@ def _count(p: Problem, r: Rows, block: int, wear: float, gain: Floats, plan: Pla
         own, bought = 0.0, 0.0
         for k in range(len(r.parent)):
             if r.parent[k] == r.tier[o]:
-                for t in range(begin, end):
+                for t in steps:
                     own += r.weight[o, t] * flows.tiers[k, t]
         if r.buys and r.tier[o] == 0:
-            for t in range(begin, end):
+            for t in steps:
                 bought += r.weight[o, t] * plan.bought[t]
         plan.counted[o, block] = own * r.own[o] + bought * r.bought[o] + discharged * r.discharge[o]
 

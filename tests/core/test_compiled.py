@@ -1,6 +1,10 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
+
+from hppflow.core.compiled import _files_called
+from hppflow.operation.pricing import plan_blocks
 
 MODULE = """
 from hppflow.core.compiled import compiled
@@ -26,3 +30,8 @@ def test_a_truncated_cache_costs_only_a_compilation(tmp_path):
     for file in cached:
         file.write_bytes(file.read_bytes()[:30])
     assert run() == "42\n"
+
+
+def test_the_cache_looks_at_files_that_are_called_through_others():
+    files = {Path(file).name for file in _files_called(plan_blocks.py_func, set())}
+    assert files == {"pricing.py", "kernel.py", "ladder.py", "sweep.py"}

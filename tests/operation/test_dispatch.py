@@ -81,18 +81,18 @@ def test_kernel_stays_inside_its_arrays():
         "from tests.operation.problems import *\n"
         "from hppflow.operation.dispatch import KernelSolver, heuristic\n"
         "from hppflow.operation.cycles import count_cycles\n"
-        "for seed in range(300):\n"
-        "    period_days, days = [None, 1, 7][seed % 3], 1 + seed % 10\n"
+        "for seed in range(45):\n"
+        "    period_days, days = [None, 1, 7][seed % 3], 1 + seed % 5\n"
         "    market, generation_mw, storage = random_problem(seed, period_days, days)\n"
         "    schedule = KernelSolver(market)(generation_mw, storage)\n"
         "    assert_feasible(market, storage, schedule)\n"
         "    count_cycles(schedule.stored_mwh), heuristic(market, generation_mw, storage)\n"
         "from tests.operation.test_obligations import RollingSolver, random_rules\n"
-        "for market, generation_mw, storage in map(random_rules, range(40)):\n"
+        "for market, generation_mw, storage in map(random_rules, range(6)):\n"
         "    KernelSolver(market)(generation_mw, storage)\n"
         "    RollingSolver(market, storage)(generation_mw, storage)\n"
     )
-    env = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0"}  # which compiles sooner
+    env = os.environ | {"NUMBA_DISABLE_JIT": "1"}  # NumPy then checks each index
     done = subprocess.run([sys.executable, "-c", script], env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 

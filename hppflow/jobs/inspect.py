@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from hppflow.core.calendar import DAY_MINUTES
 from hppflow.core.errors import InputError, suggest
 from hppflow.core.params import Model, validate
 from hppflow.core.series import format_utc
 from hppflow.readers.areas import Area
 from hppflow.readers.boundaries import read_boundary
+from hppflow.readers.day_tables import read_day_table
 from hppflow.readers.formats.outlines import holds_outlines
 from hppflow.readers.gaps import dropped_days, off_grid
 from hppflow.readers.headers import DIMENSIONS, POWERS
@@ -51,7 +53,27 @@ def inspect_any(path: Path, at: Point | None, keys: Mapping[str, Any]) -> dict[s
     unused = keys.keys() - model.model_fields.keys()
     if is_curve:
         return _without_keys(inspect_power_curve(checked(PowerCurveFile)), unused, "a power curve")
-    return _without_keys(inspect_series(checked(SeriesFile), at), unused, "a series")
+    try:
+        return _without_keys(inspect_series(checked(SeriesFile), at), unused, "a series")
+    except InputError as error:
+        try:
+            days = read_day_table(checked(TableFile))
+        except InputError:
+            raise error from None
+    return _without_keys(_describe_days(days), keys.keys() - TableFile.model_fields.keys(), "it")
+
+
+def _describe_days(days: np.ndarray) -> dict[str, Any]:
+    means = ", ".join(f"{mean:.6g}" for mean in days.mean(axis=1))
+    return {
+        "format": "a day for each month",
+        "step_minutes": DAY_MINUTES // days.shape[1],
+        "notes": [
+            f"The means from January on are {means}, and the peak is {days.max():.6g}.",
+            "A study takes it as market.contract.demand, with its `unit`.",
+        ],
+        "warnings": [],
+    }
 
 
 def _without_keys(found: dict[str, Any], keys: Iterable[str], kind: str) -> dict[str, Any]:

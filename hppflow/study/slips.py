@@ -2,7 +2,6 @@
 percent for a fraction, or the wrong rating, sheet or clock."""
 
 from collections.abc import Iterator, Mapping
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -63,7 +62,9 @@ def slips(study: Study, site: Site, case: Case) -> list[str]:
 
 def _value(study: Study, key: str) -> float:
     """The number under a dotted key; 0 if the study has none there."""
-    value: Any = reduce(lambda part, name: getattr(part, name, None), key.split("."), study)
+    value: Any = study
+    for name in key.split("."):
+        value = getattr(value, name, None)
     return float(value) if isinstance(value, int | float) else 0.0
 
 
@@ -84,7 +85,7 @@ def _usual_costs(study: Study) -> dict[str, float]:
 def _of_costs(study: Study, usual: Mapping[str, float]) -> Iterator[str]:
     turbine, wind = "assumptions.wind.turbine_per_mw", study.assumptions.wind
     quoted = {"assumptions.wind.turbine.price_each": usual.get(turbine, 0)}
-    for key, amount in (usual | quoted).items():
+    for key, amount in {**usual, **quoted}.items():
         given = _value(study, key)
         if given and amount and not 1 / _FAR_COSTS < given / amount < _FAR_COSTS:
             multiples = "lakh or crore" if study.currency == "INR" else "thousands or millions"
@@ -156,8 +157,8 @@ def _of_clock(study: Study, site: Site) -> Iterator[str]:
         pd.Timestamp(site.series.axis.stamps[0], tz="UTC").tz_convert(site.timezone).utcoffset()
     )
     gap_h = abs((offset.total_seconds() / 3600 - site.longitude / 15 + 12) % 24 - 12)
-    if gap_h > 3.5 and study.market.marks_minutes():
+    if gap_h > 3.5 and study.market.contract.marks_minutes():
         yield (
             f"site.timezone is {site.timezone}, {gap_h:.1f} hours from the sun at this longitude, "
-            "and the study's hours of the day are on that clock"
+            "and the contract's hours of the day are on that clock"
         )

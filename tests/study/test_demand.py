@@ -42,6 +42,13 @@ def test_a_tenders_table_becomes_shares_from_january_on(tmp_path, rows):
     assert 250 * demand == pytest.approx(10 * np.c_[1:13] + np.arange(demand.shape[1]))
 
 
+def test_inspect_shows_such_a_table(cli, tmp_path):
+    study_of(tmp_path, table())
+    shown = cli("inspect", tmp_path / "demand.xlsx", "--json").json
+    assert shown["step_minutes"] == 60
+    assert "from January on are 21.5, 31.5," in shown["notes"][0]
+
+
 def test_a_runs_study_needs_the_table_no_more(tmp_path):
     study = study_of(tmp_path, table())
     (tmp_path / "demand.xlsx").unlink()

@@ -12,7 +12,7 @@ site:
   altitude_m: 30
   timezone: Asia/Kolkata
   weather: example:india-good-solar
-  # In place of weather, a consultant's net generation. reference_mw is the AC rating behind it.
+  # For a consultant's net generation, delete weather and use these. reference_mw is its AC rating.
   # wind_profile: {path: yield.xlsx, sheet: Wind, timezone: Asia/Kolkata, reference_mw: 100}
   # solar_profile: {path: yield.xlsx, sheet: Solar, timezone: Asia/Kolkata, reference_mw: 100}
 
@@ -20,6 +20,7 @@ grid:
   export_mw: 250  # only a connection wider than the contract can sell excess at full demand
 
 market:
+  # For your own prices, use this in place of the three lines below it.
   # price: {path: iex.xlsx, other_year: same_date}
   price:
     by_hour: [5600, 5300, 4900, 4600, 4600, 5000, 5600, 5400, 3500, 2400, 1900, 1800,

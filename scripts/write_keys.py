@@ -5,6 +5,7 @@ python scripts/write_keys.py
 
 import inspect
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
@@ -59,34 +60,47 @@ def tag(model: type[Params]) -> str:
     return "a file" if issubclass(model, SeriesFile) else f"with `{next(iter(model.model_fields))}`"
 
 
-def section(title: str, path: str, model: type[Params], skip: Any = ()) -> Iterator[str]:
+def link(words: str, title: str) -> str:
+    anchor = re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
+    return f"[{words}](#{anchor})"
+
+
+def section(
+    title: str, path: str, model: type[Params], titles: dict[type, str], skip: Any = ()
+) -> Iterator[str]:
+    """A model's table, and those below it. `titles` has the models whose table has its place."""
     rows, below = [], []
     for name, field in model.model_fields.items():
         if name in skip:
             continue
         key = f"{path}.{name}".lstrip(".")
         inner = [m for m in nested_models(field.annotation) if m not in (Range, SeriesFile)]
-        below += [(key, m, len(inner) > 1) for m in inner]
-        about = text(field.description) or ("See below." if inner else "")
+        for each in inner:
+            if each not in titles:
+                plain = len(inner) == 1 and f"`{key}`" not in titles.values()
+                titles[each] = f"`{key}`" if plain else f"`{key}` ({tag(each)})"
+                below.append((key, each))
+        about = text(field.description)
         if listed := choices(field.annotation):
             about += f" One of: {', '.join(f'`{choice}`' for choice in listed)}."
+        if len(inner) == 1:
+            about += f" {link('Its keys', titles[inner[0]])}."
+        elif inner:
+            about += f" Its keys: {', '.join(link(tag(each), titles[each]) for each in inner)}."
         rows.append(f"| `{name}` | {default(key, field)} | {about.strip()} |")
     doc = text(inspect.cleandoc(model.__dict__.get("__doc__") or ""))
     column = "Default (india / europe)" if " / `" in "".join(rows) else "Default"
     table = "\n".join([f"| Key | {column} | Meaning |", "|---|---|---|", *rows])
-    yield "\n\n".join(filter(None, [f"## {title}", doc, table]))
-    for key, inner, one_of_several in below:
-        kind = f" ({tag(inner)})" if one_of_several else ""
-        common = SeriesFile.model_fields if issubclass(inner, SeriesFile) else ()
-        yield from section(f"`{key}`{kind}", key, inner, common)
+    yield "\n\n".join(filter(None, [f"{'###' if '.' in path else '##'} {title}", doc, table]))
+    for key, each in below:
+        common = SeriesFile.model_fields if issubclass(each, SeriesFile) else ()
+        yield from section(titles[each], key, each, titles, common)
 
 
 def page() -> str:
-    sections = [
-        *section("A study", "", Study),
-        *section("Any file of series", "", SeriesFile),
-        *section("A campaign", "", CampaignFile),
-    ]
+    tops = {"A study": Study, "Any file of series": SeriesFile, "A campaign": CampaignFile}
+    titles: dict[type, str] = {}
+    sections = [part for title, top in tops.items() for part in section(title, "", top, titles)]
     return "\n\n".join([HEAD.rstrip(), *sections]) + "\n"
 
 

@@ -26,7 +26,7 @@ NOT_RUN = {
     r"^(make|pip|python3? -m (venv|compileall)|source|git clone) ": "installs: .ci/run, .ci/wheel",
     r"^(\w+=\S+ )*pytest |local-slurm": "is this suite, or its SLURM: .ci/run",
     r"^python (-m )?(benchmarks|scripts)": "measures: make bench; or generates: test_docs.py",
-    r"--install-completion": "writes to the user's shell profile",
+    r"--install-completion": "writes to the user's shell profile: tests/test_packaging.py",
     r"--address|://": "names another machine: tests/jobs/test_control.py, tests/weather",
     r"driver\.(out|log)": "is written by a SLURM job: tests/cluster/test_submit.py",
 }

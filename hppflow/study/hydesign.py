@@ -117,9 +117,9 @@ class Parameters:
             numbers = np.atleast_1d(np.asarray(self.values[key], dtype=float))
         except (TypeError, ValueError):
             numbers = np.array([np.nan])
-        if numbers.ndim > 1 or not len(numbers) or not np.isfinite(numbers).all():
+        if numbers.ndim > 1 or not len(numbers) or not (np.abs(numbers) < 1e15).all():
             raise InputError(
-                f"{self.values[key]!r:.80} is not a number", "Correct it.", self.path, key
+                f"{self.values[key]!r:.80} is not a usable number", "Correct it.", self.path, key
             )
         return numbers
 
@@ -235,8 +235,8 @@ def _finance(p: Parameters) -> dict[str, Any]:
         cure = "Restate the costs in the money of year 0, and set it to 0."
         raise InputError("only year 0 can be the reference", cure, p.path, "ref_yr_inflation")
     years, weights = p.pairs("phasing_yr", "phasing_CAPEX")
-    if not all(year.is_integer() and year <= 0 for year in years) or weights.sum() <= 0:
-        cure = "Use whole years up to 0, with a weight above zero."
+    if not all(year.is_integer() and -100 <= year <= 0 for year in years) or weights.sum() <= 0:
+        cure = "Use whole years from -100 to 0, with a weight above zero."
         raise InputError("this phasing cannot be imported", cure, p.path, "phasing_yr")
     # One rate that deflates the earliest payment as much as the file's rates do.
     before = 1 + p.curve("inflation", np.arange(years[0] + 1, 1))

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 
 from hppflow.core.design import Design
-from hppflow.core.executor import Executor
+from hppflow.core.executor import Executor, Task, gather
 from hppflow.core.progress import Progress
 from hppflow.core.result import Result
 from hppflow.jobs.bid.settle import Settled, settle_tariff, with_contract
@@ -34,7 +34,7 @@ def variants(
     if not sized:  # the LP would be most of the work, so it checks the ends of the contract
         years = sorted({1, min(getattr(contract, "years", None) or years[-1], years[-1])})
     checks = lp_tasks([result.operated[n - 1] for n in years])
-    tasks: dict[tuple[str, str | int], tuple[Any, ...]] = {
+    tasks: dict[tuple[str, str | int], Task] = {
         ("lp", first): (year_objectives, shared, design, some) for first, some in checks.items()
     }
     if p.replay and settled.tariff and (result.method == "rolling" or with_rolling(case)):
@@ -42,12 +42,8 @@ def variants(
     clauses = case.selling.sized(design).contract.clauses() if p.clauses else {}
     for name, changes in clauses.items():
         tasks["clause", name] = (_relaxed, shared, design, changes, step)
-    for key, task in tasks.items():
-        executor.submit(key, *task)
-    done = {}
-    for outcome in executor.completed():
-        done[outcome.key] = outcome.result()
-        progress("relaxing clauses, replaying, and checking against the LP", len(done), len(tasks))
+    stage = "relaxing clauses, replaying, and checking against the LP"
+    done = gather(executor, tasks, lambda count: progress(stage, count, len(tasks)))
 
     objectives = [year for first in checks for year in done["lp", first]]
     operated, optimum = (sum(side) for side in zip(*objectives, strict=True))

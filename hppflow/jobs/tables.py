@@ -24,7 +24,7 @@ from hppflow.plant.tables import write_turbine_table, write_wake_table
 from hppflow.plant.wake_simulation import Case, plan, simulate, speed_ratios, wake_table
 from hppflow.runs.folder import RunFolder, open_run, run_path_for
 
-METHOD_VERSION = 1
+METHOD_VERSION = 2
 """Raise this when the same recipe gives other simulations, so that no build mixes the two."""
 
 StartWorkers = Callable[[RunFolder], AbstractContextManager[Executor]]

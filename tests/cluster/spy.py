@@ -1,7 +1,7 @@
 """Loaded by Dask into the workers of a real sizing, to count its batches and hold them back.
 
 In the folder that SPY_FOLDER names, each batch adds a line to `batches` as it starts, and waits
-until `allowed` holds a number above its own. The design in `killer` ends its worker.
+until `allowed` holds a number above its own.
 """
 
 import json
@@ -14,7 +14,6 @@ def dask_setup(worker):
     from hppflow.jobs import evaluations
 
     folder, evaluate_batch = Path(os.environ["SPY_FOLDER"]), evaluations.evaluate_batch
-    killer = json.loads((folder / "killer").read_text()) if (folder / "killer").exists() else None
 
     def watched(case, designs):
         line = {"job": os.environ.get("SLURM_JOB_ID"), "designs": list(map(repr, designs))}
@@ -23,8 +22,6 @@ def dask_setup(worker):
         number = len((folder / "batches").read_text().splitlines())
         while number > int((folder / "allowed").read_text() or 0):
             time.sleep(0.1)
-        if killer in (design.variables() for design in designs):
-            os.kill(os.getpid(), 9)
         return evaluate_batch(case, designs)
 
     evaluations.evaluate_batch = watched

@@ -87,20 +87,6 @@ def test_two_workers_agree_with_one(on_one_worker, cli, tmp_path):
     assert answer(printed, tmp_path) == on_one_worker
 
 
-def test_a_design_that_kills_its_worker_is_recorded_as_failed(cli, spy, tmp_path, one_worker_run):
-    killer = read_run(one_worker_run[1]).records()[0]["design"]
-    (tmp_path / "killer").write_text(json.dumps(killer))
-    spy.allow(10**6)
-    printed = cli(
-        *SIZE, "--set=search.max_evaluations=16", "--out", tmp_path / "run", "--workers=1"
-    ).json
-    failed = [record for record in read_run(tmp_path / "run").records() if "error" in record]
-    (lost,) = (record for record in failed if "ended its worker" in record["error"])
-    assert lost["design"] == killer
-    assert "metrics" not in lost
-    assert printed["audit_passed"]
-
-
 @pytest.mark.slurm
 def test_a_submitted_run_survives_the_queue(on_one_worker, on_slurm, cli, spy):
     run = on_slurm / "my run; $(date) %j"

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from hppflow.core.design import SIZES, Design
 from hppflow.jobs.evaluate import fixed_design
 from hppflow.jobs.evaluations import Evaluations, Record
-from hppflow.jobs.searching import run_search
+from hppflow.jobs.searching import may_sketch, run_search
 from hppflow.jobs.verdicts import check_searchable, winner_of
 from hppflow.jobs.workplace import Workplace
 from hppflow.search.optimiser import Search
@@ -45,11 +46,14 @@ def best_design(
     evaluations = Evaluations(prepared.case, place.executor, place.stored("design"), place.store)
     search = Search(space, study.search, seed, effort, [space.point(hint) for hint in hints])
 
-    def fetch(designs: list[Design]) -> list[Record]:
+    def fetch(designs: list[Design], sketched: bool = False) -> list[Record]:
         return evaluations.fetch(
-            designs, lambda: place.note("sizing the plant", len(evaluations.records), None)
+            designs,
+            lambda: place.note("sizing the plant", len(evaluations.records), None),
+            sketched,
         )
 
-    searched = run_search(study, space, search, fetch)
+    sketch = partial(fetch, sketched=True) if may_sketch(study, prepared.case) else None
+    searched = run_search(study, space, search, fetch, sketch=sketch)
     cut = ("the search stopped at search.max_evaluations; a better design may exist",)
     return Chosen(winner_of(study, searched.records), "sized", () if searched.ended else cut)

@@ -104,8 +104,9 @@ def _kept_insights(run: RunFolder) -> Insights:
 
 
 def _evaluation_table(records: Sequence[Mapping], summary: Mapping[str, Any]) -> pd.DataFrame:
-    rows = [record["design"] | record.get("metrics", {}) for record in records]
+    rows = [r["design"] | (r.get("metrics") or r.get("sketch") or {}) for r in records]
     table = pd.DataFrame(rows, columns=[*summary["design"], *summary["metrics"]], dtype=float)
     table["wind_mw"] = table["turbines"] * table["turbine_mw"]
     table["error"] = [record.get("error") for record in records]
+    table["sketched"] = ["sketch" in record for record in records]
     return table

@@ -19,9 +19,10 @@ from hppflow.jobs.control.replay import run_job
 from hppflow.jobs.control.setup import Options, control_job, fingerprints_of
 from hppflow.runs.folder import MANIFEST, check_free, open_run, read_run
 from hppflow.runs.stored import (
+    STUDY_FILE,
     write_result,
 )
-from hppflow.study.load import STUDY_FILE, Changes, dump_study
+from hppflow.study.load import Changes, dump_study
 from hppflow.study.open import StudySource, open_study, winner_in
 
 

@@ -10,7 +10,6 @@ from hppflow.core.compliance import COLUMNS
 from hppflow.core.result import Result
 from hppflow.core.terms import Terms, Tier
 from hppflow.runs.folder import RunFolder
-from hppflow.runs.stored import RESULT as RESULT
 from hppflow.runs.stored import (
     finished_result,
     read_table,

@@ -12,13 +12,11 @@ from hppflow.core.errors import InputError
 from hppflow.core.params import located, validate
 from hppflow.readers.yaml_files import parse_yaml, read_yaml
 from hppflow.runs.folder import MANIFEST, RunFolder
-from hppflow.runs.sizing import RESULT
+from hppflow.runs.stored import RESULT, STUDY_FILE
 from hppflow.study.examples import as_example, example_name, example_study, task_studies
 from hppflow.study.includes import INCLUDE, Layer, holds, overlaid, read_layers
 from hppflow.study.market import after_changes, before_changes
 from hppflow.study.schema import Study
-
-STUDY_FILE = "study.yaml"
 
 Changes = Mapping[str, Any] | Sequence[str] | None
 """Dotted keys and their new values, or texts of the form `dotted.key=YAML_VALUE`."""

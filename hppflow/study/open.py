@@ -9,6 +9,7 @@ from hppflow.core.errors import InputError
 from hppflow.core.files import write_text
 from hppflow.lifetime.desk import Desk
 from hppflow.runs.stored import (
+    STUDY_FILE,
     stored_design,
 )
 from hppflow.study.examples import as_example
@@ -22,7 +23,7 @@ from hppflow.study.inputs import (
     restore_inputs,
     store_inputs,
 )
-from hppflow.study.load import STUDY_FILE, Changes, dump_study, load_study
+from hppflow.study.load import Changes, dump_study, load_study
 from hppflow.study.prepare import Prepared, prepare, prepare_trading
 from hppflow.study.schema import Study
 

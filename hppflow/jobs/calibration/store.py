@@ -9,11 +9,12 @@ from hppflow.jobs.series_file import write_series
 from hppflow.runs.calibration import BLOCK, DROPPED, HOURS, KIND
 from hppflow.runs.folder import open_run
 from hppflow.runs.stored import (
+    STUDY_FILE,
     write_result,
     write_table,
 )
 from hppflow.study.fingerprints import file_fingerprints, study_fingerprints
-from hppflow.study.load import STUDY_FILE, dump_study
+from hppflow.study.load import dump_study
 from hppflow.study.schema import Study
 
 

@@ -20,7 +20,8 @@ from hppflow.lifetime.evaluate import evaluate
 from hppflow.lifetime.following import following_of
 from hppflow.runs.folder import RunFolder
 from hppflow.runs.sizing import write_winner
-from hppflow.study.load import STUDY_FILE, dump_study
+from hppflow.runs.stored import STUDY_FILE
+from hppflow.study.load import dump_study
 from hppflow.study.prepare import Prepared
 from hppflow.study.space import DesignSpace
 

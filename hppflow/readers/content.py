@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import lzma
 import re
 import zipfile
 import zlib
@@ -14,7 +15,12 @@ MAX_FILE_BYTES = 128_000_000
 """The limit on a table's file, and on what an archive or a workbook expands to."""
 MAX_ARCHIVE_MEMBERS = 1000
 
-ARCHIVE_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+ARCHIVE_ERRORS = (
+    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError),
+    MemoryError,  # a damaged LZMA header asks for a dictionary of gigabytes
+)
+PARSER_ERRORS = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
+"""What comes of picking apart a document that does not have the expected shape."""
 _SMALLER = "Keep only the columns and years that are needed."
 
 

@@ -205,12 +205,13 @@ def _from_windio(turbine: Any, file: PowerCurveFile) -> PowerCurve:
             float(turbine[key]) if key in turbine else None
             for key in ("rotor_diameter", "hub_height")
         )
-        speeds, watts, warnings = _windio_points(about, diameter_m)
+        with np.errstate(all="ignore"):  # what overflows is refused below
+            speeds, watts, warnings = _windio_points(about, diameter_m)
         sizes = [size for size in (diameter_m, height_m) if size is not None]
         if speeds.shape != watts.shape or not np.isfinite([*speeds, *watts, *sizes]).all():
             raise ValueError("speeds and values do not pair up as numbers")
-        if min(sizes, default=1) <= 0:
-            raise ValueError("the rotor's diameter and the hub's height must be above zero")
+        if not all(0 < size < 1000 for size in sizes):
+            raise ValueError("the rotor's diameter and the hub's height must be within 0 to 1000 m")
     except (KeyError, TypeError, ValueError) as error:
         what = f"the key {error} is missing" if isinstance(error, KeyError) else str(error)
         cure = "Give `performance` a power_curve, a Cp_curve, or rated power and its three speeds."
@@ -236,7 +237,7 @@ def _windio_points(about: Any, diameter_m: float | None) -> tuple[Floats, Floats
         speeds, cp = pair("Cp")
         if cp.max() > _BETZ:
             raise ValueError("its Cp passes the Betz limit")
-        watts = _STANDARD_AIR_KG_M3 * np.pi * diameter_m**2 / 8 * cp * speeds**3
+        watts = _STANDARD_AIR_KG_M3 * np.pi * np.square(diameter_m) / 8 * cp * speeds**3
         watts *= float(about.get("generator_efficiency", 1))
         watts = np.minimum(watts, float(about.get("rated_power", np.inf)))
         return speeds, watts, ["the power is computed from Cp, for air of 1.225 kg/m³."]

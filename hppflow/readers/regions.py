@@ -10,7 +10,7 @@ from shapely.geometry import shape
 
 from hppflow.core.arrays import Bools, Floats
 from hppflow.core.errors import InputError
-from hppflow.readers.content import decode, read_bytes
+from hppflow.readers.content import PARSER_ERRORS, decode, read_bytes
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def _region(feature: Any, path: Path, place: str) -> Region:
     try:
         area = shape(feature.get("geometry", feature))
         properties = dict(feature.get("properties") or {})
-    except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError):
+    except (*PARSER_ERRORS, shapely.errors.ShapelyError):
         raise InputError("this is no geometry", "Draw it as a polygon.", path, place) from None
     if area.geom_type not in ("Polygon", "MultiPolygon") or area.is_empty:
         raise InputError(

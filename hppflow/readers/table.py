@@ -291,15 +291,17 @@ def _read_parquet(data: bytes, source: str) -> Table:
         groups = map(about.row_group, range(about.num_row_groups))
         check_expansion(sum(group.total_byte_size for group in groups), source)
         # Cells may share one long text, so its copies are counted before they are made.
-        file = pq.ParquetFile(io.BytesIO(data), read_dictionary=file.schema.names)
-        frame = file.read(use_threads=False)
+        flat = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+        flat = list(dict.fromkeys(flat))
+        frame = pq.ParquetFile(io.BytesIO(data), read_dictionary=flat).read(flat, use_threads=False)
+        frame.validate(full=True)  # Parquet's reader does not check that text is UTF-8
         check_expansion(sum(map(_text_bytes, frame.columns)), source)
         kept = [i for i, field in enumerate(frame.schema) if not pa.types.is_nested(field.type)]
         columns = [frame[i].combine_chunks().cast(pa.string()).fill_null("") for i in kept]
-    except (pa.ArrowException, OSError) as error:
+        headers = tuple(_clean_header(frame.column_names[i]) for i in kept)
+    except (pa.ArrowException, OSError, UnicodeError, KeyError) as error:
         raise damaged("Parquet file", error, source) from None
     if not frame.num_rows or not kept:
         raise InputError("the table has no rows of data", "Export it again.", source)
-    headers = tuple(_clean_header(frame.column_names[i]) for i in kept)
     lines = np.arange(1, frame.num_rows + 1)
     return Table(source, headers, tuple(columns), lines, "Parquet", decimal="point")

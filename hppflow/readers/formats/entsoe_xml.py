@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from xml.etree.ElementTree import Element, ParseError
 
 from hppflow.core.errors import InputError
-from hppflow.readers.content import damaged
+from hppflow.readers.content import PARSER_ERRORS, damaged
 from hppflow.readers.layout import Layout
 from hppflow.readers.sheets import Sheet, check_size
 from hppflow.readers.source import SeriesFile
@@ -30,7 +30,7 @@ def read(data: bytes, file: SeriesFile) -> Layout:
                 rows += _rows(series, period, len(rows), file.path)
     except InputError:
         raise
-    except (ParseError, ValueError, TypeError, LookupError) as error:
+    except (ParseError, *PARSER_ERRORS) as error:
         raise damaged("ENTSO-E document", error, file.path) from None
     if not rows:
         reason = _text(root, "Reason/{*}text") or "no reason is given"

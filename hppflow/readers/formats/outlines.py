@@ -12,7 +12,15 @@ import numpy as np
 import shapely
 
 from hppflow.core.errors import InputError
-from hppflow.readers.content import damaged, decode, open_archive, read_bytes, unpack, without_fence
+from hppflow.readers.content import (
+    PARSER_ERRORS,
+    damaged,
+    decode,
+    open_archive,
+    read_bytes,
+    unpack,
+    without_fence,
+)
 from hppflow.readers.yaml_files import parse_yaml
 
 MAX_OUTLINE_BYTES = 20_000_000
@@ -98,8 +106,8 @@ def read_outlines(path: Path) -> Outlines:
     except KeyError as error:
         cause = f"this {kind or 'windIO'} file lacks the key {error}"
         raise InputError(cause, "Add it, or export the file again.", path) from None
-    except (ParseError, ValueError, TypeError, LookupError, AttributeError, RecursionError) as e:
-        raise damaged(f"{kind or 'windIO'} file", e, str(path)) from None
+    except (ParseError, *PARSER_ERRORS) as error:
+        raise damaged(f"{kind or 'windIO'} file", error, str(path)) from None
     cure = "Give GeoJSON, KML, KMZ, or a windIO site with the key `boundaries`."
     raise InputError("this file holds no boundary", cure, path)
 

@@ -14,7 +14,7 @@ from typing import Any
 import pyarrow as pa
 
 from hppflow.core.errors import InputError
-from hppflow.readers.content import damaged, decode
+from hppflow.readers.content import PARSER_ERRORS, damaged, decode
 from hppflow.readers.formats.details import fixed_zone, number, paired, place
 from hppflow.readers.headers import Meaning, understand, unit_in_header
 from hppflow.readers.layout import Layout
@@ -33,7 +33,6 @@ _EPW_COLUMNS = {
     "wind_speed": "wind_speed_10m (m/s)",
     "wind_direction": "wind_direction_10m",
 }
-_PARSER_ERRORS = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
 
 
 def _wind_at(table: Table, height_m: float) -> dict[int, Meaning]:
@@ -96,7 +95,7 @@ def epw(sheet: Sheet, file: SeriesFile) -> Layout | None:
     text = "\n".join(",".join(cell.replace(",", ".") for cell in row) for row in kept)
     try:
         frame, about = read_epw(io.StringIO(text))
-    except _PARSER_ERRORS as error:
+    except PARSER_ERRORS as error:
         raise damaged("EPW file", error, sheet.source) from None
     names = ["year", "month", "day", "hour", *["minute"] * (frame["minute"].nunique() > 2)]
     rows = [list(map(str, row)) for row in frame[[*names, *_EPW_COLUMNS]].itertuples(index=False)]
@@ -159,7 +158,7 @@ def pvgis_json(data: bytes, file: SeriesFile) -> Layout:
         inputs: Mapping[str, Any] = json.loads(text)["inputs"]
         site = {name: str(value) for name, value in inputs["location"].items()}
         slope = inputs.get("mounting_system", {}).get("fixed", {}).get("slope", {}).get("value")
-    except _PARSER_ERRORS as error:
+    except PARSER_ERRORS as error:
         raise damaged("PVGIS file", error, file.path) from None
     rows = [list(map(str, row)) for row in frame.itertuples()]
     sheet = Sheet(file.path, rows, range(1, len(rows) + 1), "JSON")

@@ -44,7 +44,7 @@ def _duration(value: Any) -> float:
 
 
 def _memory(value: Any) -> int:
-    match = re.fullmatch(r"(\d+(?:\.\d+)?)\s*([kmgt])(?:i?b)?", str(value).strip().lower())
+    match = re.fullmatch(r"(\d{1,15}(?:\.\d+)?)\s*([kmgt])(?:i?b)?", str(value).strip().lower())
     if not match:
         raise problem(f"{value!r} is not an amount of memory", "Give its unit, as 8GB or 500MB.")
     mebibytes = math.ceil(float(match[1]) * _MEBIBYTES[match[2]])
@@ -74,7 +74,11 @@ def _program(text: str, info: ValidationInfo) -> str:
     """A bare name is left for the node's PATH. Links stay: they are how Python finds its venv."""
     if "/" not in text:
         return text
-    return str(Path((info.context or {}).get("folder", ""), Path(text).expanduser()).absolute())
+    try:
+        path = Path(text).expanduser()
+    except RuntimeError:
+        raise problem("this starts with ~ and an unknown user", "Write it out in full.") from None
+    return str(Path((info.context or {}).get("folder", ""), path).absolute())
 
 
 def _listed(value: Any) -> Any:

@@ -1,6 +1,7 @@
 """Telling gridded files apart by their first bytes, and unpacking zips within limits."""
 
 import json
+import lzma
 import shutil
 import zipfile
 import zlib
@@ -25,7 +26,10 @@ _SIGNATURES: dict[tuple[bytes, ...], Kind] = {
     (b"PK\x03\x04",): "zip",
 }
 ERA5_KINDS = ("netcdf3", "netcdf4", "grib")
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError)
+_ZIP_ERRORS = (
+    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, OSError),
+    *(UnicodeError, MemoryError),  # from a damaged name, and a damaged LZMA header
+)
 
 
 def signature(head: bytes) -> Kind | None:

@@ -6,19 +6,8 @@ from typing import Any
 from hppflow.report.campaign.views import View, records, site_link, texts
 from hppflow.report.charts import Chart
 from hppflow.report.page import render
-from hppflow.report.plant import (
-    capex_chart,
-    cash_chart,
-    doubts,
-    facts,
-    goal,
-    health_chart,
-    lp_agreement,
-    mix,
-    monthly_chart,
-    place,
-    show,
-)
+from hppflow.report.plant import doubts, facts, goal, lp_agreement, mix, place, show
+from hppflow.report.plant_charts import capex_chart, cash_chart, health_chart, monthly_chart
 
 Site = dict[str, Any]
 

@@ -1,6 +1,6 @@
 """Size a plant, and audit the answer."""
 
-import importlib
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,14 +12,22 @@ from hppflow.cluster.start import open_executor
 from hppflow.core.errors import InputError
 from hppflow.core.progress import Progress, silent
 from hppflow.jobs import sizing
-from hppflow.jobs.audit import audit_campaign, audit_folder
+from hppflow.jobs.audit import audit_campaign, audit_folder, audit_operation
+from hppflow.jobs.bid.audit import audit as audit_bid
 from hppflow.jobs.sizing import Sizing
 from hppflow.jobs.verdicts import check_searchable
-from hppflow.runs import campaign
-from hppflow.runs.folder import read_run
+from hppflow.runs.folder import RunFolder, read_run
 from hppflow.runs.sizing import KIND
 from hppflow.study.load import Changes
 from hppflow.study.open import StudySource, open_study
+
+_AUDITS: dict[str, Callable[[RunFolder], Audit]] = {
+    KIND: audit_folder,
+    "compliance": audit_folder,
+    "bid": audit_bid,
+    "operate": audit_operation,
+    "campaign": audit_campaign,
+}
 
 
 def size(
@@ -52,11 +60,7 @@ def size(
 def audit_run(run: str | Path) -> Audit:
     """Recompute a run's energy balance, limits and money from its folder alone."""
     folder = read_run(Path(run).expanduser())
-    kind = folder.manifest["kind"]
-    if kind in ("bid", "operate"):
-        found: Audit = importlib.import_module(f"hppflow.jobs.{kind}.audit").audit(folder)
-        return found
-    if kind not in (KIND, campaign.KIND, "compliance"):
+    if (kind := folder.manifest["kind"]) not in _AUDITS:
         cure = "Give the folder of size, bid, campaign, compliance or operate."
         raise InputError(f"a run of the kind '{kind}' keeps no series to audit", cure, folder.path)
-    return audit_campaign(folder) if kind == campaign.KIND else audit_folder(folder)
+    return _AUDITS[kind](folder)

@@ -57,11 +57,16 @@ def _root(
     pass
 
 
-for _commands in (
-    *(studies, sizing, bid, risk, sensitivity, cosize, compliance, campaign, report),
-    *(operate, surrogate, layout, calibrate, control, dispatch, inspect, cluster, tables, weather),
+for _command in (
+    *(studies.init, studies.examples, studies.import_hydesign),
+    *(sizing.evaluate, sizing.size, sizing.audit, bid.bid, risk.risk, sensitivity.sensitivity),
+    *(cosize.cosize, compliance.compliance, campaign.campaign, report.report, operate.operate),
+    *(layout.layout, calibrate.calibrate, calibrate.score_forecasts, control.control),
+    *(dispatch.dispatch, inspect.inspect),
 ):
-    _commands.register(app)
+    app.command()(_command)
+for _group in (cluster, surrogate, tables, weather):
+    _group.register(app)
 
 
 def main() -> None:

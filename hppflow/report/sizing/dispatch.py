@@ -1,7 +1,6 @@
 """The first year, step by step, opened on the week in which most of the plant is at work."""
 
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -16,10 +15,10 @@ from hppflow.report.charts import (
     Chart,
     Trace,
     axis,
-    values,
 )
 from hppflow.report.page import Part
 from hppflow.report.quantities import scale_of
+from hppflow.report.step_charts import along, curve, in_standard_time, store_curve
 from hppflow.runs.results import SizingResults
 
 _WEEK = pd.Timedelta(days=7)
@@ -51,24 +50,14 @@ def telling_week(year: pd.DataFrame) -> pd.Timestamp:
 
 def dispatch_chart(run: SizingResults) -> Chart:
     year, step = first_year(run), pd.Timedelta(minutes=round(60 * run.winner.terms[0].step_h))
-    # One offset all year: summer time would fold the axis back on itself.
-    zone = ZoneInfo(run.study["site"]["timezone"])
-    offset = min(stamp.tz_convert(zone).utcoffset() for stamp in year.index[:: len(year) // 4])
-    year = year.set_axis(year.index.tz_localize(None) + offset).asfreq(step)
+    year, offset = in_standard_time(year, step, run.study["site"]["timezone"])
     year["discharge_mw"], year["charge_mw"] = (
         year["battery_mw"].clip(0),
         -year["battery_mw"].clip(None, 0),
     )
     year["to_hydrogen_mw"] = year.get("to_hydrogen_mw", 0.0)
     start, stores = telling_week(year), bool(year["stored_mwh"].max() > 0)
-    steps = {"type": "scatter", "mode": "lines", "x0": str(year.index[0])}
-    steps |= {"dx": 1e3 * step.total_seconds()}
-    data = [steps | trace for trace in _traces(run, year)]
-    if stores:  # the store is known at the end of each step
-        fill = {"fill": "tozeroy", "fillcolor": "#d5ece4", "x0": str(year.index[0] + step)}
-        stored = _curve("Stored", year["stored_mwh"], COLOURS["battery"], "y3")
-        stored["line"]["shape"] = "linear"
-        data.append(steps | stored | fill)
+    data = _traces(run, year, step) + [store_curve(year["stored_mwh"], step)] * stores
     minutes = round(offset.total_seconds() / 60)
     clock = f"UTC{'−' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
     caption = (
@@ -79,16 +68,11 @@ def dispatch_chart(run: SizingResults) -> Chart:
     return Chart("dispatch", "Dispatch", caption, data, _layout(run, start, stores), 520)
 
 
-def _curve(name: str, column: pd.Series, colour: str, yaxis: str) -> Trace:
-    style = {"color": colour, "width": 1.4, "shape": "hv"}
-    return {"name": name, "y": values(column), "line": style, "yaxis": yaxis, "showlegend": False}
-
-
-def _traces(run: SizingResults, year: pd.DataFrame) -> list[Trace]:
+def _traces(run: SizingResults, year: pd.DataFrame, step: pd.Timedelta) -> list[Trace]:
     traces: list[Trace] = [
-        {
+        along(sign * year[column], step)
+        | {
             "name": name,
-            "y": values(sign * year[column]),
             "stackgroup": "sources" if sign > 0 else "sinks",
             "line": {"width": 0, "shape": "hv", "color": colour},
             "fillcolor": colour,
@@ -96,11 +80,12 @@ def _traces(run: SizingResults, year: pd.DataFrame) -> list[Trace]:
         for column, name, colour, sign in _FLOWS
         if year[column].max() > 1e-6
     ]
-    traces.append(_curve("Export", year["export_mw"], INK, "y") | {"showlegend": True})
+    traces.append(curve("Export", year["export_mw"], step, INK) | {"showlegend": True})
     tiers = run.winner.terms[0].tiers
     for index, tier in enumerate(tiers):
         name = f"Price, {tier.name}" if len(tiers) > 1 else "Price"
-        traces.append(_curve(name, year[f"price_{tier.name}"], FAINT if index else MUTED, "y2"))
+        price = curve(name, year[f"price_{tier.name}"], step, FAINT if index else MUTED, "y2")
+        traces.append(price | {"showlegend": False})
     return traces
 
 

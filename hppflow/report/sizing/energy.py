@@ -6,7 +6,7 @@ import pandas as pd
 
 from hppflow.report.charts import COLOURS, INK, LOSS, Chart, axis, bars, rows_axis, values
 from hppflow.report.page import Part
-from hppflow.report.plant import health_chart, monthly_chart
+from hppflow.report.plant_charts import health_chart, monthly_chart
 from hppflow.report.quantities import percent, scale_of
 from hppflow.report.sizing.dispatch import first_year
 from hppflow.runs.results import SizingResults

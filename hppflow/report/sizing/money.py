@@ -2,7 +2,7 @@
 
 from hppflow.report.charts import GAIN, Chart
 from hppflow.report.page import Cell, Part, Table
-from hppflow.report.plant import capex_chart, cash_chart, split_chart
+from hppflow.report.plant_charts import capex_chart, cash_chart, split_chart
 from hppflow.report.quantities import scale_of, written
 from hppflow.report.sizing.summary import plant_of
 from hppflow.runs.results import SizingResults

@@ -34,10 +34,10 @@ def study(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def finished(command, study):
-    """The real command on two workers."""
+def finished(study):
+    """On one worker. tests/cluster shows that more of them give the same, to the last bit."""
     run = study.parent / "run"
-    return run, command("size", study, "--out", run, "--workers", 2, "--json").json
+    return run, hppflow.size(study, run, workers=1).to_dict()
 
 
 @pytest.fixture

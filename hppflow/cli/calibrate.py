@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option, Typer
+from typer import Option
 
 from hppflow.cli.common import (
     JsonOption,
@@ -165,9 +165,3 @@ def _print_scores(scores: Mapping[str, Any]) -> None:
         (f"Load of {number(scores['mean_load_mw'])} MW", "Time met", "Energy met"),
         [(kind.title(), *map(percent, met.values())) for kind, met in scores["load_met"].items()],
     )
-
-
-def register(app: Typer) -> None:
-    """Add the commands to `app`."""
-    app.command()(calibrate)
-    app.command("score-forecasts")(score_forecasts)

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import typer
-
 from hppflow.cli import summary
 from hppflow.cli.common import (
     ClusterOption,
@@ -62,8 +60,3 @@ def _print(found: dict[str, Any]) -> None:
         say(f"\nThe answer's sizes at {site}: % of time / % of energy met in the worst year")
         print_page_table(tables.strategy_table(found, site))
     say()
-
-
-def register(app: typer.Typer) -> None:
-    """Add the command to `app`."""
-    app.command()(compliance)

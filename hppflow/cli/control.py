@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option, Typer
+from typer import Option
 
 from hppflow.cli.common import (
     JsonOption,
@@ -93,8 +93,3 @@ def _histogram(rows: list[Any], bins: tuple[str, ...]) -> list[list[str]]:
         return f"{'█' * round(_BAR * share)} {percent(share):>6}"
 
     return [[name, *(cell(row, n) for row in rows)] for n, name in enumerate(bins)]
-
-
-def register(app: Typer) -> None:
-    """Add the command to `app`."""
-    app.command()(control)

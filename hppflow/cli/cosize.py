@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-import typer
-
 from hppflow.cli import summary
 from hppflow.cli.common import (
     JsonOption,
@@ -94,8 +92,3 @@ def _print_rows(title: str, rows: Sequence[Mapping[str, Any]], currency: str) ->
     if cells:
         say()
         print_table((f"{title} (MW)", *_SIZES.values(), "NPV, LP", "NPV, life"), cells)
-
-
-def register(app: typer.Typer) -> None:
-    """Add the command to `app`."""
-    app.command()(cosize)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option, Typer
+from typer import Argument, Option
 
 from hppflow.cli.common import JsonOption, print_json, print_pairs, warn
 from hppflow.cli.summary import number, percent
@@ -103,8 +103,3 @@ def _rows(totals: Mapping[str, float]) -> list[tuple[str, str]]:
     return rows + [
         (label, f"{number(round(totals[f'{key}_mwh'], 9))} MWh") for label, key in energies.items()
     ]
-
-
-def register(app: Typer) -> None:
-    """Add the command to `app`."""
-    app.command()(dispatch)

@@ -4,8 +4,6 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from hppflow.cli import summary
 from hppflow.cli.common import (
     ClusterOption,
@@ -95,8 +93,3 @@ def _print_layout(found: "Layout", out: Path) -> None:
     reused = f", {found.evaluations_reused:,} of them reused" if found.evaluations_reused else ""
     say(f"The search for {found.objective} tried {found.evaluations:,} candidates{reused}.")
     say(f"\nThe report is {out / 'report.html'}, beside layout.geojson, turbines.csv and rows.csv.")
-
-
-def register(app: typer.Typer) -> None:
-    """Add the command to `app`."""
-    app.command()(layout)

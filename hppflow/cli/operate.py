@@ -50,8 +50,3 @@ def operate(
         say_where(out)
     if not done.audit_passed:
         raise typer.Exit(1)
-
-
-def register(app: typer.Typer) -> None:
-    """Add the command to `app`."""
-    app.command()(operate)

@@ -1,7 +1,5 @@
 """`hppflow report`."""
 
-import typer
-
 from hppflow.cli.common import JsonOption, RunArgument, print_json, say
 
 
@@ -15,8 +13,3 @@ def report(run: RunArgument, as_json: JsonOption = False) -> None:
         print_json(paths)
     else:
         say("\n".join(paths.values()))
-
-
-def register(app: typer.Typer) -> None:
-    """Add the command to `app`."""
-    app.command()(report)

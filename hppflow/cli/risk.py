@@ -1,7 +1,5 @@
 """`hppflow risk`."""
 
-import typer
-
 from hppflow.cli.common import (
     ClusterOption,
     JsonOption,
@@ -47,8 +45,3 @@ def risk(
         say(f"\n{tables.basis(found)}")
         say_where(out)
     warn(found["warnings"])
-
-
-def register(app: typer.Typer) -> None:
-    """Add the command to `app`."""
-    app.command()(risk)

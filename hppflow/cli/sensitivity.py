@@ -73,8 +73,3 @@ def sensitivity(
         say(f"\n{tornado.basis(found)}")
         say_where(out)
     warn(found["warnings"])
-
-
-def register(app: typer.Typer) -> None:
-    """Add the command to `app`."""
-    app.command()(sensitivity)

@@ -31,7 +31,7 @@ def reduce_effort(patch, words):
     """Cut the effort in what a command reads, but for keys that it sets. Returns its words."""
     # Co-sizing takes no longer for a long life, and in a short one it would build nothing.
     life = {} if "cosize" in words else {"assumptions.finance.life_years": 1}
-    typed = {word.partition("=")[0] for word in words}
+    typed = {word.partition("=")[0] for word in words if "=" in word}
     changes = {key: value for key, value in (STUDY | life).items() if key not in typed}
     _before_checks(patch, Study, lambda study: with_changes(study, changes))
     _before_checks(patch, WakeRecipe, lambda recipe: recipe | WAKES)

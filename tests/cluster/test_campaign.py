@@ -14,7 +14,7 @@ pytestmark = [pytest.mark.slurm, pytest.mark.xdist_group("slurm")]
 def test_a_submitted_campaign_gives_the_results_of_a_local_one(on_slurm, monkeypatch):
     file, run, local = small_campaign(on_slurm / "project"), on_slurm / "run", on_slurm / "local"
     words = ["campaign", file, "--out", run, "--set=scenarios={}"]
-    assert hppflow.submit(words, cluster=write_slurm(on_slurm, jobs=1)).job_id
+    assert hppflow.submit(words, cluster=write_slurm(on_slurm, jobs=2)).job_id
     monkeypatch.setattr(api, "open_executor", lambda *_: nullcontext(InlineExecutor()))
     monkeypatch.setattr(api, "report_at_end", lambda *_: [])
     here = api.campaign(file, local, changes={"scenarios": {}})

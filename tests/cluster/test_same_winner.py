@@ -10,6 +10,7 @@ from hppflow.api.cluster import status
 from hppflow.runs.folder import read_run
 from tests.cluster import helpers
 from tests.cluster.helpers import lines, queue, slurm, wait_for, write_slurm
+from tests.workers import work_in_this_process
 
 pytestmark = pytest.mark.xdist_group("slurm")
 
@@ -69,6 +70,7 @@ def one_worker_run(tmp_path_factory):
     run = tmp_path_factory.mktemp("one") / "run"
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sizing, "report_at_end", lambda *_: [])
+        work_in_this_process(patch)  # so that real workers are held to an answer without Dask
         return sizing.size(STUDY, run, seed=SEED, changes=SMALL, workers=1).to_dict(), run
 
 

@@ -30,12 +30,10 @@ def _in_this_process(monkeypatch):
 
 
 @pytest.fixture(scope="module")
-def finished(command, tmp_path_factory):
-    """The real command on two workers."""
+def finished(tmp_path_factory):
+    """On one worker. tests/cluster holds a campaign on SLURM to the same results."""
     file = small_campaign(tmp_path_factory.mktemp("campaign"))
-    return file, command(
-        "campaign", file, "--out", file.parent / "run", "--workers", 2, "--json"
-    ).json
+    return file, hppflow.campaign(file, file.parent / "run", workers=1).to_dict()
 
 
 @pytest.fixture

@@ -28,6 +28,7 @@ def test_three_commands_size_a_plant_at_berlin(cli, request, tmp_path, monkeypat
         data = synthetic.dataset(synthetic.year(2017), [52.6, 52.35], [13.35, 13.6])
         synthetic.write_old(data, tmp_path / ingest[2])
     assert cli(*ingest).code == cli(*init).code == 0
+    size += ["--set", "assumptions.finance.life_years=1"]
     result = cli(*size, "--set", SMALL_SEARCH, "--set", BOTH, "--workers", 1, "--json").json
     assert result["audit_passed"]
     design, metrics = result["design"], result["metrics"]

@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import typer
-
 from hppflow.cli import summary
 from hppflow.cli.common import (
     ClusterOption,
@@ -112,8 +110,3 @@ def _checks(s: dict[str, Any]) -> list[tuple[str, str]]:
         ("Dispatch", f"within {abs(100 * s['lp_gap']):.4f} % of the LP in {checked_years(s)}"),
         ("Audit", "passed" if s["audit_passed"] else "FAILED"),
     ]
-
-
-def register(app: typer.Typer) -> None:
-    """Add the command to `app`."""
-    app.command()(bid)

@@ -101,7 +101,3 @@ def _means(found: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         origin = found.get("columns", {}).get(name)
         source = f"  (from '{origin['header']}', in {origin['unit']})" if origin else ""
         yield name, f"{mean:.6g}{source}"
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(inspect)

@@ -162,9 +162,3 @@ def audit(run: RunArgument, as_json: JsonOption = False) -> None:
         print_pairs("The audit passed" if found.passed else "The audit failed", rows)
     if not found.passed:
         raise HppflowError(f"{run}: it is not true that {'; '.join(found.failed)}.")
-
-
-def register(app: typer.Typer) -> None:
-    """Add the commands to `app`."""
-    for command in (evaluate, size, audit):
-        app.command()(command)

@@ -72,9 +72,3 @@ def import_hydesign(
         print_json(imported.to_dict())
     else:
         _say_written(imported.study)
-
-
-def register(app: typer.Typer) -> None:
-    """Add the commands to `app`."""
-    for command in (init, examples, import_hydesign):
-        app.command()(command)

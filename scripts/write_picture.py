@@ -10,7 +10,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 PICTURE = Path(__file__).parent.parent / "docs" / "images" / "report.png"
-WIDTH, HEIGHT = 1280, 905
+WIDTH, HEIGHT = 1280, 888
 
 
 def main(run: Path) -> None:

@@ -120,7 +120,7 @@ def ingest_weather(
     from hppflow.jobs import ingest
     from hppflow.runs.folder import open_run, run_path_for
 
-    cluster = check_fan_out(workers, cluster)
+    file = check_fan_out(workers, fspath(cluster) if cluster else None)
     names = [files] if isinstance(files, str | PathLike) else files
     paths, warnings = ingest.find_files(fspath(name) for name in names)
     cube = Path(out).expanduser().absolute() if out else default_cube()
@@ -135,7 +135,7 @@ def ingest_weather(
 
         executor: Executor = InlineExecutor()
         if workers is not None or cluster or not small:
-            executor = stack.enter_context(open_executor(workers, cluster, run, progress))
+            executor = stack.enter_context(open_executor(workers, file, run, progress))
         done = ingest.ingest(paths, cube, executor, report)
     return replace(done, warnings=(*warnings, *done.warnings))
 

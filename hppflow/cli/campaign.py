@@ -108,8 +108,3 @@ def _print_rankings(sites: list[dict[str, Any]]) -> None:
         say(f"{scenario or 'Sites'}: {best}by {objective}")
         print_table(("Site", *summary.SIZES, "NPV/CAPEX", "LCoE"), rows)
         say()
-
-
-def register(app: typer.Typer) -> None:
-    """Add the command to `app`."""
-    app.command()(campaign)

@@ -85,7 +85,8 @@ def _show(run: "RunStatus", as_json: bool) -> None:
     for (role, state, reason), count in Counter(
         (j.role, j.state, j.reason) for j in run.jobs
     ).items():
-        why = ": ".join(filter(None, (reason != "None" and reason, _REASONS.get(reason or ""))))
+        code = None if reason == "None" else reason
+        why = ": ".join(filter(None, (code, _REASONS.get(reason or ""))))
         rows.append((f"{role.capitalize()} jobs", f"{count} {state.lower()}{why and f' ({why})'}"))
     rows += [("Log", str(run.log or "")), ("Output", str(run.output or ""))]
     say(f"{run.run}: {run.state}. {run.message}".strip())
@@ -156,7 +157,8 @@ def _understand(context: typer.Context, words: list[str], file: Path) -> "Comman
         if run and params["--out"].metavar != "RUN":
             run = run_path_for(run)
         resumes = " ".join(names) in _RESUME_WITHOUT_WORKERS
-    return Command(words, names, run and str(run), resumes, workers, cluster and str(cluster))
+    folder = None if run is None else str(run)
+    return Command(words, names, folder, resumes, workers, cluster and str(cluster))
 
 
 def _run(context: typer.Context, words: list[str] | None) -> None:

@@ -128,9 +128,13 @@ def _storage_options(scheme: str, host: str | None) -> dict[str, Any]:
     if scheme in ("gs", "gcs"):
         import_extra("gcsfs", "download")
         return {"token": "anon"}
+    if scheme not in ("http", "https"):
+        return {}
+    # Unlike requests, aiohttp ignores https_proxy unless it is told, and many clusters need one.
+    options: dict[str, Any] = {"client_kwargs": {"trust_env": True}}
     if scheme == "https" and host == _ECMWF_HOST:  # the key goes to no other store
-        return {"headers": {"Authorization": f"Bearer {find_account().key}"}}
-    return {}
+        options["headers"] = {"Authorization": f"Bearer {find_account().key}"}
+    return options
 
 
 def _usable(dataset: xr.Dataset) -> xr.Dataset:

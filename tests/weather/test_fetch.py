@@ -267,3 +267,21 @@ def test_a_stores_lost_chunk_is_not_taken_for_a_calm(tmp_path):
     data.drop_vars("expver").to_zarr(tmp_path / "store.zarr", zarr_format=2)
     with pytest.raises(InputError, match="lost chunk"):
         fetch_weather(store=tmp_path / "store.zarr", at=(50, 7), years=2020)
+
+
+def test_a_store_is_read_through_the_proxy_that_the_other_downloads_use(tmp_path, monkeypatch):
+    data = synthetic.dataset(synthetic.hours("2020-01-01", "2020-01-02"), [50], [7], ["u10", "v10"])
+    data.drop_vars("expver").to_zarr(tmp_path / "store.zarr", zarr_format=2)
+    (tmp_path / "empty").mkdir()
+
+    class Proxy(QuietFiles):
+        def translate_path(self, path):
+            return super().translate_path(path.removeprefix(direct))
+
+    with (
+        stand_in.serving(partial(QuietFiles, directory=tmp_path / "empty")) as direct,
+        stand_in.serving(partial(Proxy, directory=tmp_path)) as proxy,
+    ):
+        monkeypatch.setenv("http_proxy", proxy)
+        monkeypatch.setenv("no_proxy", "")
+        assert fetch_weather(store=f"{direct}/store.zarr", at=(50, 7), years=2020).downloaded == 1

@@ -16,7 +16,7 @@ hppflow dispatch: [--aim-share, --apply-hours, --battery-mw, --battery-mwh, --ch
   --timezone, --tolerance, --wear-cost]
 hppflow evaluate: [--designs, --json, --series, --set]
 hppflow examples: [--json]
-hppflow import-hydesign: [--json, --out]
+hppflow import-hydesign: [--json, --out, --tables]
 hppflow init: [--example, --json]
 hppflow inspect: [--at, --column, --columns, --crs, --date-order, --decimal, --irradiance-stamp,
   --json, --select, --sheet, --stamp, --start, --step-minutes, --temperature-unit, --time-column,

@@ -28,7 +28,7 @@ hppflow: [HppflowError, InputError, assess_surrogates, audit_run, bid, build_tur
   evaluate, evaluate_designs, examples, extract_weather, fetch_weather, import_hydesign, ingest_weather,
   init, inspect_file, lay_out, load_run, operate, risk, run_control, score_forecasts, sensitivity,
   size, status, submit, train_surrogates, write_report]
-import_hydesign: [0.sites_csv, 1.site_name, 2.out, out, site_name, sites_csv]
+import_hydesign: [0.sites_csv, 1.site_name, 2.out, out, site_name, sites_csv, tables, tables=]
 ingest_weather: [0.files, 1.out, cluster, cluster=, files, out, out=, progress, progress=, workers,
   workers=]
 init: [0.folder, example, example=, folder]

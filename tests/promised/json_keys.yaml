@@ -144,7 +144,12 @@ compliance.design: *id008
 compliance.metrics: *id010
 compliance.mixes[]: [design, met, metrics, mix, target]
 compliance.mixes[].design: *id008
-compliance.mixes[].metrics: *id010
+compliance.mixes[].metrics: [aep_gwh, batteries, battery_deliverable_mwh, break_even_price,
+  capex, capex_battery, capex_shared, capex_solar, capex_wind, cost_of_load, curtailment_gwh,
+  energy_met_share, equity_irr, grid_utilisation, hub_height_m, import_cost, irr, land_km2,
+  lcoe, lifetime_cost, min_dscr, missed_gwh, npv, npv_over_capex, opex, penalty, reserve_hours,
+  revenue, rotor_diameter_m, shortfall_share, solar_gwh, time_met_share, wind_gwh, worst_energy_met_share,
+  worst_time_met_share]
 compliance.sites[]: [design, met, metrics, site, target]
 compliance.sites[].design: *id008
 compliance.sites[].metrics: *id010

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -99,10 +99,9 @@ def finished_sizing(run: RunFolder) -> Sizing | None:
     """The answer of a run that has nothing left to do, audited anew."""
     if (summary := read_result(run)) is None:
         return None
+    stored = Sizing(**summary)
     audit_passed = audit_folder(run).passed
-    return Sizing(
-        **summary | {"evaluations_reused": summary["evaluations"], "audit_passed": audit_passed}
-    )
+    return replace(stored, evaluations_reused=stored.evaluations, audit_passed=audit_passed)
 
 
 def size(

@@ -80,6 +80,7 @@ def explore(
     if not _can_learn(x, y):
         return sample(space, p.explore_points, rng)
     varied, seed = np.ptp(x, axis=0) > 0, int(rng.integers(2**31))
+    model: Any
     if p.surrogate == "kplsk":
         model = KPLSK(n_comp=min(4, int(varied.sum())), **_FITTED)
     elif theta is None:

@@ -46,14 +46,13 @@ class Problem:
         return self.space.design(self.space.snap(x), whole=True)
 
     def trail_of(self, records: Iterable[dict[str, Any]]) -> Trail:
-        """The evaluations of a sizing's run folder."""
-        return [
-            (
-                self.space.point(Design(**record["design"]).to_dict()),
-                -record["metrics"][OBJECTIVE] if "metrics" in record else math.inf,
-            )
-            for record in records
-        ]
+        """The evaluations of a sizing's run folder, sketched or not."""
+        trail: Trail = []
+        for record in records:
+            metrics = record.get("metrics") or record.get("sketch")
+            point = self.space.point(Design(**record["design"]).to_dict())
+            trail.append((point, -metrics[OBJECTIVE] if metrics else math.inf))
+        return trail
 
     def worth(self, trail: Trail) -> float:
         """The objective at the trail's best point, with whole turbines and every year in full."""

@@ -143,3 +143,12 @@ def test_timed_designs_share_no_turbine_and_no_solar_field():
 def test_the_rivals_find_a_minimum_inside_the_cube(search, effort):
     trail = search(lambda x: float(np.sum((x - [0.3, 0.8]) ** 2)), 2, 0, effort)
     assert min(trail, key=lambda tried: tried[1])[0] == pytest.approx([0.3, 0.8], abs=0.01)
+
+
+def test_a_sizings_trail_counts_sketches_and_failures():
+    problem = rivals.Problem("example:india-good-solar")
+    design = problem.space.design(np.full(problem.space.size, 0.5), whole=True).variables()
+    found = [{"metrics": {"npv_over_capex": 1}}, {"sketch": {"npv_over_capex": 2}}]
+    failed = [{"error": "x"}, {"error": "x", "sketch": None}]
+    trail = problem.trail_of({"design": design} | record for record in found + failed)
+    assert [cost for _, cost in trail] == [-1, -2, np.inf, np.inf]

@@ -17,6 +17,7 @@ from hppflow.runs.folder import (
     request_cancel,
     run_path_for,
 )
+from hppflow.runs.stored import read_result
 
 _CANCEL_WAIT_S = 45.0
 _ROLES = ("driver", "worker", "sweeper")
@@ -92,7 +93,7 @@ def status(path: Path) -> RunStatus:
     run = find_run(path)
     # The queue is asked first: a driver that has left it has written all that it will.
     jobs, trouble = _jobs(run)
-    own = run.state()
+    own = run.state() or _state_by_result(run)
     launch, submission = ledger.read_note(run.path / ledger.FOLDER, "submission")
     driver = next((job for job in jobs if job.job_id == submission.get("job_id")), None)
     if launch and (driver is None or driver.ended) and _superseded(submission, own):
@@ -119,6 +120,12 @@ def status(path: Path) -> RunStatus:
         log=launch.driver_log if launch else None,
         output=launch.driver_output if launch else None,
     )
+
+
+def _state_by_result(run: RunFolder) -> dict[str, str]:
+    """For a run that was copied without its driver's notes."""
+    done = (run.path / MANIFEST).exists() and read_result(run) is not None
+    return {"state": "finished", "message": ""} if done else {}
 
 
 def _job_status(job: slurm.QueuedJob) -> JobStatus:

@@ -1,6 +1,7 @@
 """Every kind of run opens in the same way, and damage to one is told."""
 
 import json
+import shutil
 import tarfile
 from pathlib import Path
 
@@ -38,6 +39,13 @@ def test_load_run_gives_the_result_and_figures_of_every_kind(kind, tmp_path):
     assert A_KEY[kind] in run.result
     assert "format" not in run.result
     assert run.figure(run.figure_names[0]).data
+
+
+@pytest.mark.parametrize("kind", A_KEY)
+def test_a_run_with_its_result_is_finished_without_its_drivers_notes(kind, tmp_path):
+    run = sample(kind, tmp_path)
+    shutil.rmtree(run / "driver", ignore_errors=True)
+    assert hppflow.status(run).state == "finished"
 
 
 def test_a_run_without_a_report_is_refused_with_what_opens_it(tmp_path):

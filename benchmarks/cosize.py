@@ -1,11 +1,13 @@
 """Co-sizing: the time that each solver takes, and whether its answer helps the search.
 
+python -m benchmarks.cosize time [EXAMPLE ...]
 python -m benchmarks.cosize solvers [EXAMPLE ...]
 python -m benchmarks.cosize start [EXAMPLE ...]
 """
 
 import argparse
 import time
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
@@ -32,17 +34,20 @@ class Seeded(Search):
         return hinted * (number == 0 and self.effort == "full") + super()._round(number)
 
 
+def timed(example: str, changes: dict[str, Any] | None = None) -> None:
+    prepared = open_study(f"example:{example}", changes)
+    started = time.process_time()
+    found = solve(prepared)
+    seconds, npv = time.process_time() - started, found.lp_metrics["npv"]
+    of_capex = (npv - found.metrics["npv"]) / found.metrics["capex"]
+    gap = f"gap {found.npv_gap:.1%} of that, or {of_capex:.1%} of CAPEX"
+    print(f"{example} {changes or ''}: {seconds:.1f} CPU s, NPV {npv:,.0f}, {gap}", flush=True)
+
+
 def solvers(example: str) -> None:
-    runs = [{"cosize.solver": name} for name in ("cuts", "simplex", "ipm")]
-    for changes in (*runs, {"market.step_minutes": 15, "cosize.step_minutes": 15}):
-        prepared = open_study(f"example:{example}", changes)
-        started = time.process_time()
-        found = solve(prepared)
-        seconds = time.process_time() - started
-        npv, gap = found.lp_metrics["npv"], found.npv_gap
-        print(
-            f"{example} {changes}: {seconds:.1f} CPU s, NPV {npv:,.0f}, gap {gap:.3f}", flush=True
-        )
+    for name in ("cuts", "simplex", "ipm"):
+        timed(example, {"cosize.solver": name})
+    timed(example, {"market.step_minutes": 15, "cosize.step_minutes": 15})
 
 
 def _searched(prepared: Prepared, search: Search, space: DesignSpace) -> str:
@@ -77,10 +82,10 @@ def start(example: str) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["solvers", "start"])
+    parser.add_argument("what", choices=["time", "solvers", "start"])
     parser.add_argument("examples", nargs="*", default=["india-good-solar", "denmark-good-wind"])
     arguments = parser.parse_args()
     compile_kernels()
     with threadpool_limits(1):
         for name in arguments.examples:
-            {"solvers": solvers, "start": start}[arguments.what](name)
+            {"time": timed, "solvers": solvers, "start": start}[arguments.what](name)

@@ -8,26 +8,33 @@ from tests.studies import write_table
 SIZES = ["--grid-mw", 20, "--battery-mw", 10, "--battery-mwh", 10]
 
 
-def test_the_reference_year(tmp_path, shared):
+def test_the_reference_year(cli, tmp_path, shared):
     year = pd.read_csv(shared / "reference" / "hopp-load-following.csv")
     table = write_table(
         tmp_path / "t.csv", generation_mw=year.wind_mw + year.pv_mw, load_mw=year.load_mw
     )
-    sizes = {"grid_mw": 100, "battery_mw": 50, "battery_mwh": 200, "efficiency": 0.9381}
+    plant = "--grid-mw 100 --battery-mw 50 --battery-mwh 200 --efficiency 0.9381 --min-soc 0.2"
+    found = {}
 
-    def totals(**options):
-        return hppflow.dispatch(table, **sizes, min_soc=0.2, start_soc=0.9, **options).totals
+    def totals(flags):
+        words = f"{plant} --start-soc 0.9 --json --solver {flags}".split()
+        found[flags] = cli("dispatch", table, *words).json
+        return found[flags]
 
-    rule, best = totals(solver="heuristic"), totals(solver="kernel")
+    rule, best = totals("heuristic"), totals("kernel")
     assert (rule["energy_met_share"], rule["time_met_share"]) == pytest.approx(
         (0.93383, 0.90331), abs=1e-5
     )
-    assert best["energy_met_share"] == pytest.approx(rule["energy_met_share"], abs=1e-3)
     assert best["end_stored_mwh"] == pytest.approx(180)
-    aimed = totals(solver="heuristic", aim_share=0.95)["time_met_share"]
+    for optimum in (best, totals("rolling")):
+        assert optimum["energy_met_share"] == pytest.approx(rule["energy_met_share"], abs=1e-3)
+    aimed = totals("heuristic --aim-share 0.95")["time_met_share"]
     assert aimed == pytest.approx(0.9119, abs=5e-5)
-    rolled = totals(solver="rolling", objective="time")
-    assert aimed < rolled["time_met_share"] <= rolled["time_met_bound"]
+    blind = totals("rolling --objective time --forecast rolling")["time_met_share"]
+    for timed in (totals("kernel --objective time"), totals("rolling --objective time")):
+        assert max(aimed, blind) < timed["time_met_share"] <= timed["time_met_bound"]
+    shown = ["energy_met_share", "time_met_share", "time_met_bound", "windows_branched"]
+    print(pd.DataFrame(found.values(), list(found))[shown].round(4).to_string())
 
 
 def test_the_json_keys_of_a_rolling_plan(cli, tmp_path):

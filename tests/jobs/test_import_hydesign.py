@@ -20,10 +20,6 @@ OUR_NAMES = {
     "battery_power_mw": "battery_mw",
     "ramp_penalty_factor": "ramp_penalty",
 }
-SITES = [
-    *("Indian_site_good_solar", "Indian_site_good_wind", "Indian_site_bad_solar_bad_wind"),
-    *("France_good_wind", "Denmark_good_solar", "Germany_bad_solar_n_wind"),
-]
 # fmt: off
 PARAMETERS = {  # made up, under HyDesign's keys
     "G_MW": 100, "N_life": 20, "wind_turbine_cost": 7e5, "wind_civil_works_cost": 3e5,
@@ -57,27 +53,39 @@ def wheel_sites(tmp_path_factory):
     return folder / "hydesign" / "examples" / "examples_sites.csv"
 
 
-@pytest.mark.parametrize("site", SITES)
-def test_imported_designs_match_hydesigns_results(cli, shared, wheel_sites, tmp_path, site):
-    reference = pd.read_csv(shared / "reference" / "hydesign-designs.csv").query("site == @site")
+def differences(cli, wheel_sites, reference, folder):
+    """Ours less HyDesign's for each design of one site: in %, but NPV/CAPEX as it is."""
+    site, table = reference.site.iloc[0], folder.with_suffix(".csv")
     designs = reference.loc[:, "clearance_m":"ramp_penalty_factor"].rename(columns=OUR_NAMES)
-    designs.to_csv(tmp_path / "designs.csv", index=False)
-    study = cli("import-hydesign", wheel_sites, site, "--out", tmp_path, "--json").json["study"]
-    results = cli("evaluate", study, "--designs", tmp_path / "designs.csv", "--json").json[
-        "results"
-    ]
-    assert len(results) == 6
+    designs.to_csv(table, index=False)
+    study = cli("import-hydesign", wheel_sites, site, "--out", folder, "--json").json["study"]
+    results = cli("evaluate", study, "--designs", table, "--json").json["results"]
     for theirs, ours in zip(reference.to_dict("records"), results, strict=True):
         m, battery = ours["metrics"], theirs["battery_power_mw"] > 0
-        for part in ("wind", "solar"):
-            assert m[f"{part}_gwh"] == pytest.approx(theirs[f"{part}_first_year_gwh"], rel=0.01)
-        for part in ("wind", "solar", "shared"):
-            assert m[f"capex_{part}"] / 1e6 == pytest.approx(theirs[f"capex_{part}_meur"], rel=1e-3)
-        assert m["aep_gwh"] == pytest.approx(
-            theirs["aep_sold_mean_gwh"], rel=0.03 if battery else 0.015
-        )
-        assert battery or m["npv_over_capex"] == pytest.approx(theirs["npv_over_capex"], abs=0.05)
         assert (ours["method"] == "rule_based") == (battery and theirs["ramp_penalty_factor"] > 0)
+        same = {f"{p}_gwh": theirs[f"{p}_first_year_gwh"] for p in ("wind", "solar")}
+        same |= {f"capex_{p}": 1e6 * theirs[f"capex_{p}_meur"] for p in ("wind", "solar", "shared")}
+        same["aep_gwh"] = theirs["aep_sold_mean_gwh"]
+        off = {key: 100 * (m[key] - value) / max(value, 1e-9) for key, value in same.items()}
+        off["npv_over_capex"] = m["npv_over_capex"] - theirs["npv_over_capex"]
+        yield off | {"battery": battery}
+
+
+def test_imported_designs_match_hydesigns_results(cli, shared, wheel_sites, tmp_path):
+    reference = pd.read_csv(shared / "reference" / "hydesign-designs.csv")
+    off = pd.DataFrame(
+        row
+        for site, designs in reference.groupby("site")
+        for row in differences(cli, wheel_sites, designs, tmp_path / site)
+    )
+    most = off.abs().groupby("battery").max().T
+    print(most.round(4))
+    assert len(off.dropna()) == 36
+    assert most.loc[["wind_gwh", "solar_gwh"]].max(axis=None) < 1
+    assert most.filter(like="capex_", axis=0).max(axis=None) < 0.1
+    assert most.loc["aep_gwh", False] < 1.5
+    assert most.loc["aep_gwh", True] < 3
+    assert most.loc["npv_over_capex", False] < 0.05
 
 
 @pytest.fixture

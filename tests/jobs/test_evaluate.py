@@ -45,7 +45,8 @@ def test_people_get_rupees_in_crore_and_only_what_is_built(cli):
 
 def test_a_printed_design_reads_back(cli, study):
     first = cli("evaluate", study, "--json").json
-    assert cli("evaluate", study, "--set", f"design={first['design']}", "--json").json == first
+    again = cli("evaluate", study, "--set", f"design={first['design']}", "--json").json
+    assert again == first | {"warnings": []}  # the first warns of a default that is now given
 
 
 def test_a_study_with_free_variables_says_how_to_go_on(cli):

@@ -11,8 +11,8 @@ from hppflow.runs.folder import check_free
 from hppflow.runs.stored import (
     stored_design,
 )
-from hppflow.study.load import Changes, load_study, parse_changes
-from hppflow.study.open import StudySource, files_of
+from hppflow.study.load import Changes, load_study, mentioned_files, parse_changes
+from hppflow.study.open import StudySource
 
 
 def calibrate(
@@ -58,11 +58,9 @@ def score_forecasts(
     """
     files = {"measured": measured, "forecasts.station": station}
     named = {f"calibration.{key}.path": str(path) for key, path in files.items() if path}
-    loaded = load_study(study, parse_changes(changes) | named)
-    inputs = files_of(study, loaded)
-    if p := loaded.calibration:
-        inputs += [Path(file.path) for file in (p.measured, p.forecasts.station) if file]
-    out = None if series is None else checked_output(series, inputs)
+    changes = parse_changes(changes) | named
+    loaded = load_study(study, changes)
+    out = None if series is None else checked_output(series, mentioned_files(study, changes))
     with blaming(study):
         scores = score_study(loaded, stored_design(study))
     if out is not None:

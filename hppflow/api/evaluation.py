@@ -14,8 +14,8 @@ from hppflow.core.result import Result
 from hppflow.jobs.evaluate import Evaluated, evaluate_many, evaluate_one
 from hppflow.jobs.series_file import checked_output, write_series
 from hppflow.study.designs import read_designs
-from hppflow.study.load import Changes
-from hppflow.study.open import StudySource, files_of, open_study, winner_in
+from hppflow.study.load import Changes, mentioned_files
+from hppflow.study.open import StudySource, open_study, winner_in
 
 
 def evaluate(
@@ -33,7 +33,7 @@ def evaluate(
     first year.
     """
     prepared = open_study(study, changes)
-    out = None if series is None else checked_output(series, files_of(study, prepared.study))
+    out = None if series is None else checked_output(series, mentioned_files(study, changes))
     values = winner_in(study, prepared, design)
     with blaming(study), threadpool_limits(1):
         result = evaluate_one(prepared, values)

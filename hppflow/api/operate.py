@@ -19,8 +19,8 @@ from hppflow.runs.folder import open_run
 from hppflow.runs.operation import KIND
 from hppflow.study.fingerprints import study_fingerprints
 from hppflow.study.inputs import input_hashes
-from hppflow.study.load import Changes, parse_changes
-from hppflow.study.open import StudySource, files_of, open_trading, winner_in
+from hppflow.study.load import Changes, mentioned_files, parse_changes
+from hppflow.study.open import StudySource, open_trading, winner_in
 
 
 def operate(
@@ -43,7 +43,7 @@ def operate(
     changes = parse_changes(changes) | {k: v for k, v in window.items() if v is not None}
     folder = None if out is None else Path(out).expanduser()
     prepared, desk = open_trading(study, changes, run=folder)
-    table = None if series is None else checked_output(series, files_of(study, prepared.study))
+    table = None if series is None else checked_output(series, mentioned_files(study, changes))
     values = winner_in(study, prepared, design)
     with blaming(study):
         plant = json.dumps(fixed_design(prepared, values)[0].to_dict())

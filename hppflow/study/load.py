@@ -1,6 +1,7 @@
 """Read a study from a file, a run folder or an example, with changes from the command line."""
 
-from collections.abc import Callable, Mapping, Sequence
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import reduce
 from os import PathLike
 from pathlib import Path
@@ -62,6 +63,35 @@ def read_study_data(source: str | PathLike[str]) -> tuple[dict[str, Any], str]:
     own, file = _read_own_keys(source)
     layers = read_layers(own.pop(INCLUDE, None), Path(file).expanduser().parent, file)
     return _upon(layers, own), file
+
+
+def mentioned_files(source: str | PathLike[str], changes: Changes) -> list[Path]:
+    """A study's file, those that it includes, and any other that a text in them may name.
+
+    Some of these, such as a table of demand, leave no path in the checked study.
+    """
+    own, file = _read_own_keys(source)
+    folder, parsed = Path(file).expanduser().parent, located(parse_changes(changes), Path())
+    layers = read_layers(own.get(INCLUDE), folder, file)
+    layers += read_layers(parsed.get(INCLUDE), Path(), "--set")
+    named = (
+        os.path.join(beside, os.path.expanduser(text))  # noqa: PTH111, PTH118 - they never raise
+        for text in _texts([own, parsed, *(layer.data for layer in layers)])
+        for beside in (folder, getattr(text, "folder", folder))
+    )
+    return [
+        Path(file),
+        *(layer.file for layer in layers),
+        *map(Path, filter(os.path.isfile, named)),
+    ]
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Mapping | list):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from _texts(item)
 
 
 def _upon(layers: Sequence[Layer], own: dict[str, Any]) -> dict[str, Any]:

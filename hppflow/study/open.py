@@ -72,11 +72,6 @@ def winner_in(
     return {name: v for name, v in stored_design(source).items() if name in free} | given
 
 
-def files_of(source: StudySource, study: Study) -> list[Path]:
-    """The study's own file and those that it names, which no output may replace."""
-    return [Path(source), Path(source, STUDY_FILE), *named_files(study).values()]
-
-
 def keep_study(run: Path, study: Study, inputs: Inputs) -> None:
     """Put into a run folder all that opens its study again, even once the files have moved."""
     write_text(run / STUDY_FILE, dump_study(study))

@@ -67,6 +67,15 @@ def test_series_go_home_by_a_tilde_and_never_over_the_study(cli, study, tmp_path
     assert "unknown user" in cli("evaluate", "~nobody-at-all/study.yaml").refusal
 
 
+def test_series_never_replace_an_included_file_or_a_table_of_demand(cli, tmp_path):
+    hppflow.init(tmp_path, example="india-own-tender")
+    (tmp_path / "more.yaml").write_text("name: mine")
+    included = f"--set=include={tmp_path / 'more.yaml'}"
+    for name in ("demand.csv", "more.yaml"):
+        done = cli("evaluate", tmp_path, included, "--series", tmp_path / name)
+        assert "one of the inputs" in done.refusal
+
+
 def test_a_cheaper_turbine_under_a_profile_is_flagged(cli, study):
     assert (
         "does not respond to clearance_m"

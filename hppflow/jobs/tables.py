@@ -19,13 +19,10 @@ from hppflow.core.executor import Executor
 from hppflow.core.params import Params
 from hppflow.core.progress import Progress, silent
 from hppflow.plant.generic_turbine import turbine_table
-from hppflow.plant.table_recipes import TurbineRecipe, WakeRecipe
+from hppflow.plant.table_recipes import TurbineRecipe, WakeRecipe, method_version
 from hppflow.plant.tables import write_turbine_table, write_wake_table
 from hppflow.plant.wake_simulation import Case, plan, simulate, speed_ratios, wake_table
 from hppflow.runs.folder import RunFolder, open_run, run_path_for
-
-METHOD_VERSION = 2
-"""Raise this when the same recipe gives other simulations, so that no build mixes the two."""
 
 StartWorkers = Callable[[RunFolder], AbstractContextManager[Executor]]
 
@@ -142,7 +139,7 @@ def _provenance(recipe: Params) -> dict[str, Any]:
     versions = {name: metadata.version(name) for name in ("py_wake", "numpy", "scipy", "zarr")}
     return {
         "recipe": recipe.model_dump(mode="json"),
-        "method_version": METHOD_VERSION,
+        "method_version": method_version(recipe.model_dump()),
         "versions": {"hppflow": hppflow.__version__, **versions},
     }
 
@@ -154,7 +151,7 @@ def _open_build(out: Path, kind: str, recipe: Params) -> Iterator[RunFolder]:
         import_extra("py_wake", "tables")
     fingerprints = _dotted(recipe.model_dump(mode="json")) | {
         "the version of PyWake": metadata.version("py_wake"),
-        "the version of hppflow's method": str(METHOD_VERSION),
+        "the version of hppflow's method": str(method_version(recipe.model_dump())),
     }
     with open_run(run_path_for(out), kind, fingerprints) as run:
         yield run

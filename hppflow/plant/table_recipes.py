@@ -1,5 +1,6 @@
 """What a look-up table is made from: its axes, its turbine and its wake model."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -231,3 +232,18 @@ class WakeRecipe(Params):
             cause = f"the table would refuse every plant: its widest spacing is {widest:.2f}"
             raise problem(cause, "Lower this, or add lower densities.", "min_spacing_diameters")
         return self
+
+
+def method_version(recipe: Any) -> int:
+    """Raise this for a recipe whose simulations change, so that no build mixes two methods."""
+    match recipe:
+        # Method 1 added this model's turbulence to the ambient one plainly, not as a variance.
+        case {"wake_model": {"added_turbulence": "crespo_hernandez"}}:
+            return 2
+    return 1
+
+
+def is_outdated(provenance: Mapping[str, Any]) -> bool:
+    """Whether a table's recipe would now give other values."""
+    made_by = provenance.get("method_version")
+    return isinstance(made_by, int) and made_by < method_version(provenance.get("recipe"))

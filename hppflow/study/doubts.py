@@ -12,6 +12,7 @@ from hppflow.markets.offer import TariffOffer
 from hppflow.markets.spot import PeakPower
 from hppflow.markets.tender import BLOCK_MINUTES
 from hppflow.plant.generation import STILL_AIR_M_S
+from hppflow.plant.table_recipes import is_outdated
 from hppflow.study.inputs import Inputs
 from hppflow.study.market import DailyPrices, tenders
 from hppflow.study.schema import Study
@@ -29,6 +30,11 @@ def doubts_of_data(study: Study, inputs: Inputs, case: Case, years_of_data: int)
         )
     if not heights_m and "ghi" in series.values and "solar_mw" not in series.values:
         doubts.append(f"the weather has no wind, so {STILL_AIR_M_S:g} m/s cools the modules")
+    if is_outdated(inputs.wakes.provenance):
+        doubts.append(
+            "the wake table was built by a method that has been corrected since; build it again "
+            "at a new path with `hppflow tables build wakes`"
+        )
     if table := case.battery.warranty_health:
         age, health = max(table.items())
         if age < case.finance.life_years and health > case.battery.end_of_life_health:

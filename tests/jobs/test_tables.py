@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from contextlib import nullcontext, suppress
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,9 +15,15 @@ from hppflow.core.errors import HppflowError
 from hppflow.core.executor import InlineExecutor
 from hppflow.jobs.tables import build_wakes
 from hppflow.plant.table_recipes import WakeRecipe
-from hppflow.plant.tables import SHIPPED_TURBINES, read_turbine_table, read_wake_table
+from hppflow.plant.tables import (
+    SHIPPED_TURBINES,
+    read_turbine_table,
+    read_wake_table,
+    write_wake_table,
+)
 from hppflow.plant.wake_simulation import simulate
 from hppflow.runs.folder import read_run, run_path_for
+from hppflow.study.open import open_study
 
 py_wake = pytest.importorskip("py_wake")
 
@@ -94,11 +101,21 @@ def test_a_table_records_its_recipe_and_versions(build, recipe_file, out):
     provenance = read_wake_table(out).provenance
     assert WakeRecipe(**provenance["recipe"]) == WakeRecipe(**TINY, quantile=0.8)
     assert provenance["quantile"] == 0.8
+    assert provenance["method_version"] == 1  # or a released build would not resume
     assert provenance["versions"]["py_wake"] == py_wake.__version__
     assert out.parent.name not in str(provenance)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.parametrize(("version", "warned"), [(1, True), (2, False)])
+def test_a_table_of_a_corrected_method_gets_a_warning(out, version, warned):
+    recipe = {"wake_model": {"added_turbulence": "crespo_hernandez"}}
+    provenance = {"recipe": recipe, "method_version": version}
+    write_wake_table(out, replace(read_wake_table(), provenance=provenance))
+    prepared = open_study("example:denmark-good-wind", {"assumptions.wind.wake_table": str(out)})
+    assert any("corrected since" in warning for warning in prepared.warnings) == warned
+
+
 def test_a_killed_build_resumes_on_two_workers_to_the_same_bytes(cli, recipe_file, out, tmp_path):
     sampling = [{"up_to_turbines": 4, "layouts": 12, "directions": 31}]
     args = ["tables", "build", "wakes", "--recipe", recipe_file(sampling=sampling), "--out", out]

@@ -13,6 +13,7 @@ import shapely
 
 from hppflow.api import layout as api
 from hppflow.api.report import write_report
+from hppflow.core.errors import InputError
 from hppflow.core.executor import InlineExecutor
 from hppflow.jobs.layout import run as job
 from hppflow.jobs.layout.brief import read_brief
@@ -159,6 +160,8 @@ def test_a_sizings_winner_is_laid_out_on_a_circle_if_there_is_no_boundary(tmp_pa
     (tmp_path / "study.yaml").write_text(dump_study(prepared.study))
     manifest = {"format": "hppflow run", "format_version": 1, "kind": "sizing", "fingerprints": {}}
     (tmp_path / "manifest.json").write_text(json.dumps(manifest))
+    with pytest.raises(InputError, match="no winner yet"):
+        read_brief(prepared, tmp_path, tmp_path / "out")
     (tmp_path / "result.json").write_text(json.dumps({"design": winner.to_dict()}))
     brief = read_brief(prepared, tmp_path, tmp_path / "out")
     assert brief.design == winner

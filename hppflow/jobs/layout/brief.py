@@ -16,7 +16,7 @@ from hppflow.layout.land import rules_for
 from hppflow.layout.settings import MAX_ROW_KM, MAX_TURBINES
 from hppflow.readers.areas import MAX_SPAN_KM, Area
 from hppflow.readers.boundaries import read_boundary
-from hppflow.runs.folder import RunFolder
+from hppflow.runs.folder import MANIFEST, RunFolder
 from hppflow.runs.layout import PARCEL
 from hppflow.study.fingerprints import study_fingerprints, text_hash
 from hppflow.study.inputs import input_hashes
@@ -46,7 +46,10 @@ class Brief:
 def read_brief(prepared: Prepared, source: Path, out: Path) -> Brief:
     """`source` is what was given as the study. Of a finished run, the winner is the design."""
     p, warnings = prepared.study.layout or LayoutParams(), list(prepared.warnings)
-    design, doubts = fixed_design(prepared, winner_in(source, prepared))
+    winner = winner_in(source, prepared)
+    if prepared.rules.free and not winner and (source / MANIFEST).is_file():
+        raise InputError("this run has no winner yet", "Finish it, or give a study.", source)
+    design, doubts = fixed_design(prepared, winner)
     warnings += doubts
     if not (design.builds("wind") or design.builds("solar")):
         cure = "Give turbines, wind_mw or solar_mw a value above zero."

@@ -1,7 +1,8 @@
 """numba, with a cache that works from a read-only install and survives a damaged file.
 
 numba notices an edit only in the file of the function called, so the cache here also looks at the
-files of the compiled functions that this one imports by name, and theirs.
+files of the compiled functions that this one imports by name, and theirs. It does not watch a
+constant from any other file.
 """
 
 import functools

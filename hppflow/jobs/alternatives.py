@@ -61,11 +61,7 @@ def eligible_rows(
 ) -> list[int]:
     """The evaluations that could have been the answer."""
     scored = evaluations.dropna(subset=study["objective"]).to_dict("index")
-    return [
-        i
-        for i, row in scored.items()
-        if not row.get("sketched") and can_be_built(row, axes) and within_limits(study, row)
-    ]
+    return [i for i, row in scored.items() if can_be_built(row, axes) and within_limits(study, row)]
 
 
 def near_margin(summary: Mapping[str, Any]) -> float:

@@ -37,6 +37,8 @@ from hppflow.study.inputs import INPUTS_FOLDER, has_inputs
 from hppflow.study.open import open_study
 from hppflow.study.space import Axis
 
+_TIES = 5e-4
+
 
 def find_insights(
     run: RunFolder, winner: StoredWinner, study: Mapping[str, Any], evaluations: pd.DataFrame
@@ -85,7 +87,13 @@ def _reproduces(case: Case, design: Design, stored: Mapping[str, Any]) -> bool:
     """Whether nothing has moved since the run, such as a library or an edit of its study."""
     first_year = new_plant_mwh(case, design, case.years[0])
     now: dict[str, Any] = {f"{t}_gwh": sum(steps.values()) / 1e3 for t, steps in first_year.items()}
+    slack = dict.fromkeys(now, 0.0)
     if not needs_lp(case, design):
-        metrics = evaluate(case, design).metrics
-        now |= {name: metrics[name] for name in ("npv", "capex", "revenue", "aep_gwh")}
-    return all(math.isclose(now[name], stored[name], rel_tol=1e-6, abs_tol=1e-9) for name in now)
+        now |= evaluate(case, design).metrics
+        # Equally good schedules differ a little, and another processor may find another of them.
+        slack |= {name: _TIES * abs(stored[name]) for name in ("revenue", "aep_gwh")}
+        slack |= {"npv": _TIES * stored["capex"], "capex": 0}
+    return all(
+        math.isclose(now[name], stored[name], rel_tol=1e-6, abs_tol=1e-9 + most)
+        for name, most in slack.items()
+    )

@@ -27,6 +27,9 @@ _KNOTS = ((0, 0), (0, 2), (1, 1), (1, 2), (2, 2), (2, 0))
 _FIRST_YEAR = 0.95
 """About the mean health of new cells in their first year, where the best knots stand."""
 
+_MOST_KEPT_YEARS = 5
+"""Worn cells that are kept for longer fade far past the worst knot."""
+
 _POWERS = np.array([(0, 0), (1, 0), (2, 0), (0, 1), (0, 2), (1, 1)])
 
 
@@ -50,6 +53,8 @@ def _alike(life: Life) -> list[list[int]]:
     """The sets of years on the same data and terms that are more than the knots."""
     case = life.case
     if case.battery.augmentation and life.stores:  # the nameplate would be a third variable
+        return []
+    if case.battery.keep_last_years + case.battery.taper_years > _MOST_KEPT_YEARS and life.stores:
         return []
     selling = case.selling.sized(life.design)
     runs = (

@@ -104,9 +104,11 @@ def _kept_insights(run: RunFolder) -> Insights:
 
 
 def _evaluation_table(records: Sequence[Mapping], summary: Mapping[str, Any]) -> pd.DataFrame:
-    rows = [r["design"] | (r.get("metrics") or r.get("sketch") or {}) for r in records]
+    rows = [r["design"] | r.get("metrics", {}) for r in records]
     table = pd.DataFrame(rows, columns=[*summary["design"], *summary["metrics"]], dtype=float)
     table["wind_mw"] = table["turbines"] * table["turbine_mw"]
     table["error"] = [record.get("error") for record in records]
     table["sketched"] = ["sketch" in record for record in records]
+    estimates = [(record.get("sketch") or {}).get(summary["objective"]) for record in records]
+    table["sketched_objective"] = pd.Series(estimates, dtype=float)
     return table

@@ -49,6 +49,7 @@ def test_a_few_years_give_nearly_the_metrics_of_all(study, monkeypatch, changes,
         {"assumptions.finance.life_years": 6},
         {"market.price_by_year": [1 + year / 100 for year in range(25)]},
         {"assumptions.battery.augmentation": {"years": [8], "add_share": 0.2}},
+        {"assumptions.battery.keep_last_years": 15},
     ],
 )
 def test_years_that_differ_in_more_than_age_are_all_dispatched(study, changes):

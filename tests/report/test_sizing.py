@@ -9,7 +9,7 @@ from hppflow.api.report import load_run, write_report
 from hppflow.core.errors import InputError
 from hppflow.jobs import insights as insights_job
 from hppflow.jobs.sweeps import sweeps
-from hppflow.runs.folder import open_run
+from hppflow.runs.folder import open_run, read_run
 from hppflow.study.open import open_study
 from hppflow.study.space import Axis
 
@@ -163,6 +163,25 @@ def test_an_edited_study_is_not_mixed_with_the_stored_results(unreported):
     write_report(unreported)
     assert "study.yaml was edited at assumptions.wind.works_per_mw." in page_of(unreported)
     assert "no longer give its results" in insights_of(unreported)["not_evaluated"]
+
+
+@pytest.mark.parametrize(("share_of_capex", "accepted"), [(2e-4, True), (2e-3, False)])
+def test_a_run_is_reproduced_up_to_ties_in_dispatch(unreported, share_of_capex, accepted):
+    def move(result):
+        result["metrics"]["npv"] += share_of_capex * result["metrics"]["capex"]
+
+    edit_json(unreported / "result.json", move)
+    load_run(unreported)
+    assert ("not_evaluated" not in insights_of(unreported)) == accepted
+
+
+def test_a_sketch_is_never_among_the_metrics_of_the_evaluations(unreported, run):
+    with open_run(unreported, "sizing", read_run(unreported).manifest["fingerprints"]) as folder:
+        design = folder.records()[0]["design"]
+        folder.append([{"design": design, "sketch": dict.fromkeys(run.metrics, 99)}])
+    last = load_run(unreported).evaluations.iloc[-1]
+    assert (last["sketched"], last["sketched_objective"], last["eligible"]) == (True, 99, False)
+    assert last[["npv", "npv_over_capex", "penalty"]].isna().all()
 
 
 def test_damaged_insights_are_found_again(unreported, hybrid):

@@ -31,7 +31,7 @@ def _objective_axis(run: SizingResults, shown: pd.Series) -> dict[str, Any]:
 
 def convergence_chart(run: SizingResults) -> Chart:
     name, sign, scale = _objective(run)
-    tried = run.evaluations[name]
+    tried = run.evaluations[name].fillna(run.evaluations["sketched_objective"])
     eligible = tried.where(run.evaluations["eligible"])
     best = sign * (sign * eligible).cummax().ffill()
     count = list(range(1, len(tried) + 1))

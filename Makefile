@@ -54,7 +54,9 @@ $(PEER)/.installed:
 	$(PEER)/bin/python -m pip install --quiet hydesign==1.7.0
 	@touch $@
 
+# HOPP calls the solver CBC but does not bring it. PuLP, also from COIN-OR, does.
 $(HOPP)/.installed:
 	$(PYTHON) -m venv $(HOPP)
-	$(HOPP)/bin/python -m pip install --quiet "HOPP==3.4.*"
+	$(HOPP)/bin/python -m pip install --quiet "HOPP==3.4.*" "pulp==2.9.*"
+	ln -sf "$$($(HOPP)/bin/python -c 'import pulp; print(pulp.PULP_CBC_CMD().path)')" $(HOPP)/bin/cbc
 	@touch $@

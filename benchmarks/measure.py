@@ -91,10 +91,10 @@ def run_job(command: str, file: object, out: Path, *flags: str, **changes: Any) 
 def run_peer(python: str, script: str, orders: dict[str, Any]) -> dict[str, Any]:
     """A script of `peers/` takes one JSON object, and prints one as its last line."""
     command = [python, "-E", str(ROOT / "benchmarks" / "peers" / script), json.dumps(orders)]
+    path = os.pathsep.join([str(Path(python).parent), *os.get_exec_path()])  # for its solver
+    env = os.environ | ONE_THREAD | {"PATH": path}
     with tempfile.TemporaryDirectory() as scratch:  # both peers leave files where they run
-        done = subprocess.run(
-            command, env=os.environ | ONE_THREAD, cwd=scratch, capture_output=True, text=True
-        )
+        done = subprocess.run(command, env=env, cwd=scratch, capture_output=True, text=True)
     if done.returncode:
         raise BenchmarkError(f"{script} failed under {python}:\n{done.stderr[-3000:]}")
     return json.loads(done.stdout.splitlines()[-1])

@@ -8,6 +8,8 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Stamps = NDArray[np.datetime64]
 
+SECOND = np.timedelta64(1, "s")
+
 
 def by_year(values: float | list[float], years: int) -> Floats:
     """One value a year. A number holds throughout, and so does the last entry of a short list."""

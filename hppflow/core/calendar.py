@@ -137,10 +137,11 @@ def periods(year: Year, period: Period) -> Periods:
     first_steps = run_starts(year.dates)
     dates, count = year.dates[first_steps], np.arange(len(first_steps))
     months = dates.astype("datetime64[M]")
+    next_months = (months + np.timedelta64(1, "M")).astype("datetime64[D]")
     labels, full_days = {
         "day": (count, np.ones(len(dates))),
         "week": (count // 7, np.full(len(dates), 7)),
-        "month": (months.astype(int) % 12, ((months + 1).astype("datetime64[D]") - months) / _DAY),
+        "month": (months.astype(int) % 12, (next_months - months) / _DAY),
         "year": (np.zeros(len(dates)), np.full(len(dates), len(dates))),
     }[period]
     first_days = run_starts(labels)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hppflow.core.arrays import SECOND
 from hppflow.core.calendar import DAY_MINUTES
 from hppflow.core.errors import InputError, suggest
 from hppflow.core.params import Model, validate
@@ -154,7 +155,7 @@ def inspect_series(file: SeriesFile, at: Point | None = None) -> dict[str, Any]:
     for column in columns.values():
         warnings += _value_warnings(reading, column)
     notes = _notes(reading, columns)
-    centres = steps.starts + round(timing.irradiance_centre * steps.step_s)
+    centres = steps.starts + round(timing.irradiance_centre * steps.step_s) * SECOND
     if "ghi" in values:
         found["ghi_centroid_utc_hour"] = centroid_utc_hour(centres, values["ghi"])
     if place := at or reading.layout.location:
@@ -263,7 +264,7 @@ def _gap_warnings(reading: Reading, found: dict[str, Any], columns: dict[str, Co
     needs = "A study refuses that unless the file's key `fill` names a rule."
     gaps = (np.diff(steps.starts).astype(np.int64) > steps.step_s) & ~dropped_days(reading.timing)
     if gaps.any():
-        first = format_utc(steps.starts[np.argmax(gaps)] + steps.step_s)
+        first = format_utc(steps.ends[np.argmax(gaps)])
         warnings.append(f"{found['absent_steps']} steps are absent, the first at {first}. {needs}")
     if found["off_grid_stamps"]:
         first = format_utc(steps.starts[np.argmax(off_grid(reading.timing))])

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hppflow.core.arrays import Floats, Ints, Stamps
+from hppflow.core.arrays import SECOND, Floats, Ints, Stamps
 from hppflow.core.errors import InputError
 from hppflow.core.series import MIN_STEP_MINUTES, Series, TimeAxis, format_utc
 from hppflow.readers.headers import IRRADIANCES
@@ -212,7 +212,7 @@ def _in_other_year(times: Stamps, own: Stamps, rule: str, clock: str) -> Stamps:
     """For each time, the time in `own` that stands for it. Several years are used in turn."""
     wall, (first, last) = to_wall(times, clock), to_wall(own[[0, -1]], clock)
     years = max(_whole_years(own), 1)
-    new_year = in_year(np.array(["1970-01-01"], "M8[s]"), year_of(first - 1) + 1)
+    new_year = in_year(np.array(["1970-01-01"], "M8[s]"), year_of(first - SECOND) + 1)
     if in_year(new_year, year_of(new_year) + years)[0] <= last + np.timedelta64(1, "h"):
         first = new_year[0]  # a file with days to spare gives its calendar years
     since = year_of(wall) - year_of(wall[0]) - (in_year(wall, year_of(wall[0])) < wall[0])

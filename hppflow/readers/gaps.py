@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hppflow.core.arrays import Bools, Floats, Ints
+from hppflow.core.arrays import SECOND, Bools, Floats, Ints
 from hppflow.core.errors import InputError
 from hppflow.core.series import TimeAxis, format_utc
 from hppflow.readers.plausibility import impossible, possible_range
@@ -34,11 +34,11 @@ def off_grid(timing: Timing) -> Bools:
 def dropped_days(timing: Timing) -> Bools:
     """The steps after which exactly 29 February or 31 December is absent, which is allowed."""
     steps = timing.steps
-    after = steps.starts[:-1] + steps.step_s
+    after = steps.ends[:-1]
     allowed = np.zeros(len(after), dtype=bool)
-    for midnight in (after, after + timing.offsets_s[steps.first_rows[:-1]]):
+    for midnight in (after, after + timing.offsets_s[steps.first_rows[:-1]] * SECOND):
         # Stamps that mark ends lose their day one step early.
-        month, day = month_and_day(midnight + steps.step_s)
+        month, day = month_and_day(midnight + steps.step_s * SECOND)
         on_time = (midnight.astype(np.int64) + steps.step_s) % DAY_S < 2 * steps.step_s
         allowed |= on_time & np.isin(100 * month + day, (229, 1231))
     return allowed & (steps.starts[1:] - after == np.timedelta64(DAY_S, "s"))
@@ -59,11 +59,11 @@ def make_frame(reading: Reading) -> Frame:
     absent[dropped_days(reading.timing)] = 0
     limit = reading.file.fill_limit_hours * 3600 / steps.step_s if reading.file.fill else 0
     if (gaps := np.flatnonzero(absent > limit)).size:
-        first = format_utc(steps.starts[gaps[0]] + steps.step_s)
+        first = format_utc(steps.ends[gaps[0]])
         cause = f"a gap of {absent[gaps[0]]} steps from {first} comes before this row"
         cause += f" ({absent.sum()} steps are missing in all)"
         cure = "Add the rows, or " + ("raise `fill_limit_hours`." if limit else _FILL)
-        wall = steps.starts[gaps] + steps.step_s + reading.timing.offsets_s[steps.first_rows[gaps]]
+        wall = steps.ends[gaps] + reading.timing.offsets_s[steps.first_rows[gaps]] * SECOND
         if absent[gaps[0]] * steps.step_s == 3600 and may_be_clock_change(wall)[0]:
             zone = key_hint("timezone", "Europe/Berlin")
             cure += f" If the clock was put forward then, give {zone} instead."

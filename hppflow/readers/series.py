@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hppflow.core.arrays import Floats
+from hppflow.core.arrays import SECOND, Floats
 from hppflow.core.errors import InputError
 from hppflow.core.series import Series
 from hppflow.readers.align import move_steps
@@ -30,7 +30,7 @@ def read_weather(
         if (km := 111.2 * np.hypot(place[0] - latitude, east)) > 50:
             warnings.append(f"it is for {place[0]:g}, {place[1]:g}, {km:.0f} km from the site.")
     series = _centre_irradiance(_assemble(reading, columns, warnings), reading)
-    within = round(60 * series.axis.step_minutes * series.irradiance_centre)
+    within = round(60 * series.axis.step_minutes * series.irradiance_centre) * SECOND
     doubts = sun_doubts(series.axis.stamps + within, series.values, latitude, longitude)
     values = series.values
     if {"ghi", "dhi"} <= set(values) and np.mean(values["dhi"] > values["ghi"] + 50) > 0.05:

@@ -135,7 +135,8 @@ def in_year(times: Stamps, year: Ints | int) -> Stamps:
     """The same dates and times in another year. 29 February becomes the 28th where it must."""
     month, day = month_and_day(times)
     months = ((year - 1970) * 12 + month - 1).astype("M8[M]")
-    days = np.minimum(months.astype("M8[D]") + day - 1, (months + 1).astype("M8[D]") - 1)
+    last = (months + np.timedelta64(1, "M")).astype("M8[D]") - np.timedelta64(1, "D")
+    days = np.minimum(months.astype("M8[D]") + (day - 1).astype("m8[D]"), last)
     return days + (times - times.astype("M8[D]"))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hppflow.core.arrays import Floats, Ints, Stamps
+from hppflow.core.arrays import SECOND, Floats, Ints, Stamps
 from hppflow.core.errors import InputError
 from hppflow.core.series import MAX_STEP_MINUTES, MIN_STEP_MINUTES, format_utc
 
@@ -20,6 +20,10 @@ class Steps:
     step_s: int
     rows: Ints
     """A row for each step; for averaged steps, all their rows side by side (-1 for one absent)."""
+
+    @property
+    def ends(self) -> Stamps:
+        return self.starts + self.step_s * SECOND
 
     @property
     def first_rows(self) -> Ints:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow.compute as pc
 
-from hppflow.core.arrays import Bools, Ints, Stamps
+from hppflow.core.arrays import SECOND, Bools, Ints, Stamps
 from hppflow.core.errors import InputError
 from hppflow.core.series import format_utc
 from hppflow.readers import stamps, zones
@@ -66,7 +66,7 @@ def time_table(
     utc, offsets_s = utc[order], (snap(times.wall[order]) - utc[order]).astype(np.int64)
     stated_s = None if times.length_s is None else times.length_s[order]
     starts, lengths_s, centre = _intervals(utc, offsets_s, stated_s, times, layout, file)
-    keep = _in_years(starts + offsets_s, file)
+    keep = _in_years(starts + offsets_s * SECOND, file)
     steps, done = make_steps(starts[keep], lengths_s[keep], file.path)
     if len(utc) == 1 and stated_s is None:
         warnings.append("the table has one row, which is taken as one hour.")
@@ -159,13 +159,13 @@ def _tells_apart(wall: Stamps, cells: np.ndarray) -> bool:
 
 def _lay_out_typical_year(times: WallTimes, typical: bool, warnings: list[str]) -> WallTimes:
     """A year whose months come from different years is put on one."""
-    inside = times.wall - int(times.marks_end)
+    inside = times.wall - int(times.marks_end) * SECOND
     months = np.unique(inside.astype("M8[M]")).astype(np.int64)
     scattered = len(months) == len(set(months % 12)) == 12 and (np.diff(months) > 1).sum() > 1
     if not (typical or scattered):
         return times
     month, day = stamps.month_and_day(inside)
-    wall = stamps.in_year(inside, TYPICAL_YEAR) + int(times.marks_end)
+    wall = stamps.in_year(inside, TYPICAL_YEAR) + int(times.marks_end) * SECOND
     warnings.append(f"this is a typical year, not a real one; it is laid on {TYPICAL_YEAR}.")
     return replace(times, wall=wall).take((month != 2) | (day != 29))
 
@@ -175,7 +175,7 @@ def _distinct_in_order(times: WallTimes, utc: Stamps, warnings: list[str], raw: 
     if not known.size:
         raise InputError("the table has no rows of data", "Export it again.", times.table.source)
     order = known[np.argsort(utc[known], kind="stable")]
-    again = np.flatnonzero(np.diff(utc[order]) == np.timedelta64(0)) + 1
+    again = np.flatnonzero(np.diff(utc[order]) == 0 * SECOND) + 1
     if not again.size or (raw and again.size <= _RAW_REPEATS * len(order)):
         return order
     spacing = np.diff(np.unique(utc[order])).astype(np.int64)

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from hppflow.core.arrays import Bools, Ints, Stamps
+from hppflow.core.arrays import SECOND, Bools, Ints, Stamps
 from hppflow.core.errors import InputError
 from hppflow.readers.layout import Layout, offset_name
 from hppflow.readers.source import SeriesFile, key_hint, zone_of
@@ -150,7 +150,7 @@ def _day_of(times: WallTimes) -> Stamps:
 
 def _has_short_or_long_day(times: WallTimes) -> bool:
     """Whether rows are numbered without holes, as against named after the clock's hours."""
-    ordered, same_day = np.sort(times.wall), np.diff(np.sort(_day_of(times))) == 0
+    ordered, same_day = np.sort(times.wall), np.diff(np.sort(_day_of(times))) == 0 * SECOND
     steps = np.diff(ordered).astype(np.int64)[same_day]
     return bool(steps.size) and steps.max() <= np.median(steps)
 

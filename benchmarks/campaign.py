@@ -40,8 +40,7 @@ def scale(counts: list[int], folder: Path) -> None:
 
 
 def screen(keep: Path, folder: Path) -> None:
-    run = run_job("campaign", EUROPE, folder / "screen")
-    screened = run.answer
+    screened = run_job("campaign", EUROPE, folder / "screen").answer
     full = hppflow.campaign(EUROPE, keep / "full", changes={"effort": "full"}).to_dict()
     ours, best = (
         np.array([site["metrics"]["npv_over_capex"] for site in found["sites"]])
@@ -49,8 +48,6 @@ def screen(keep: Path, folder: Path) -> None:
     )
     within = best - ours <= np.maximum(0.01 * np.abs(best), 0.004)
     evaluations = [found["evaluations"] / len(best) for found in (screened, full)]
-    print(f"CPU s a site: {run.cpu_s / len(best):.1f}, with start-up and the report")
-    print(f"Workers busy: {screened['worker_busy_share']:.0%}")
     print("Evaluations a site: {:.0f}, against {:.0f} in full".format(*evaluations))
     print(f"Within 1 % or 0.004 of full effort: {within.sum()} of {len(best)}")
     print(f"NPV/CAPEX short by: median {np.median(best - ours):.4f}, most {max(best - ours):.4f}")

@@ -46,5 +46,5 @@ class Polish:
 
 POLISH: dict[Effort, Polish] = {
     "full": Polish(6, 3, 60, 12, 2, (0.08, 0.025, 0.008, 0.0025)),
-    "screen": Polish(2, 2, 14, 0, 1, (0.02,)),
+    "screen": Polish(2, 2, 14, 0, 1, (0.02, 0.005)),
 }

@@ -132,7 +132,7 @@ def slurm_pool(config: SlurmConfig, file: Path, launch: Launch, checked: bool) -
     host = _scheduler_host(config, file)
     wanted = config.jobs * config.cores
     with ExitStack() as stack:
-        launch.note("workers", {"connected": 0, "wanted": wanted, "jobs_queued": True})
+        launch.note_workers(0, wanted, jobs_queued=True)
         stack.callback(_remove_empty_logs, launch)
         stack.callback(launch.sweep)
         cluster = SLURMCluster(

@@ -11,7 +11,7 @@ from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from hppflow.cluster.slurm import SlurmError, cancel_named
 from hppflow.core.errors import InputError
@@ -53,6 +53,10 @@ class Launch:
         text = json.dumps({"token": self.token, **value}, indent=1)
         write_text(self.folder / f"{name}.json", text + "\n")
 
+    def note_workers(self, connected: int, wanted: int, jobs_queued: bool) -> None:
+        """Store what `status` shows of the workers, and whether their jobs need sweeping."""
+        self.note("workers", {"connected": connected, "wanted": wanted, "jobs_queued": jobs_queued})
+
     def write_keys(self, files: Mapping[str, str]) -> None:
         """Put key files where this user alone can read them."""
         try:
@@ -92,15 +96,20 @@ def sweep_earlier(folder: Path) -> None:
     launch, note = read_note(folder, "workers")
     if launch and note.get("jobs_queued"):
         launch.sweep()
-        launch.note("workers", {"connected": 0, "wanted": 0, "jobs_queued": False})
+        launch.note_workers(0, 0, jobs_queued=False)
 
 
-def last_words(log: Path, lines: int = 1) -> str:
-    """The end of a log, on one line."""
+def last_line(log: IO[bytes]) -> str:
+    """The last line of an open log that is not blank."""
+    log.seek(max(0, log.seek(0, os.SEEK_END) - 2000))
+    lines = log.read().decode(errors="replace").strip().splitlines()
+    return lines[-1].strip() if lines else ""
+
+
+def last_words(log: Path) -> str:
+    """The last line of a log, and nothing if it cannot be read."""
     try:
         with log.open("rb") as handle:
-            handle.seek(max(0, handle.seek(0, os.SEEK_END) - 2000))
-            text = handle.read().decode(errors="replace")
+            return last_line(handle)
     except OSError:
         return ""
-    return " ".join(line.strip() for line in text.strip().splitlines()[-lines:])

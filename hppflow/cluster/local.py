@@ -1,6 +1,5 @@
 """Workers on this machine, on its loopback address."""
 
-import os
 import tempfile
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
@@ -10,6 +9,7 @@ from distributed import Client, Scheduler, Security, SpecCluster
 
 from hppflow.cluster.config import MAX_DEFAULT_WORKERS, LocalConfig, usable_cores
 from hppflow.cluster.keeper import Keeper
+from hppflow.cluster.ledger import last_line
 from hppflow.cluster.pool import Pool, no_security, security_arguments
 from hppflow.cluster.settings import LOOPBACK, scheduler_options
 from hppflow.core.errors import HppflowError
@@ -34,9 +34,8 @@ class LocalPool(Pool):
         self._keeper.kill(name)
 
     def why_no_workers(self) -> str:
-        self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - 2000))
-        lines = self._log.read().decode(errors="replace").strip().splitlines()
-        return f"Their last words: {lines[-1]}" if lines else ""
+        words = last_line(self._log)
+        return f"Their last words: {words}" if words else ""
 
 
 @contextmanager

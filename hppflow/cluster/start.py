@@ -91,8 +91,7 @@ def _remove_unless(failure: type[BaseException] | None, launch: Launch) -> None:
 
 def _note_workers(launch: Launch, connected: int, wanted: int, jobs_queued: bool) -> None:
     with suppress(InputError):  # a full disk is reported by those who cannot do without it
-        note = {"connected": connected, "wanted": wanted, "jobs_queued": jobs_queued}
-        launch.note("workers", note)
+        launch.note_workers(connected, wanted, jobs_queued)
 
 
 def _watcher(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hppflow.core.angles import wrap
 from hppflow.core.arrays import Floats, Ints
 
 DIRECTIONS = 180
@@ -55,7 +56,7 @@ def rose_of(wind: Wind, speeds_m_s: Floats, uncertainty_deg: float, first_deg: f
         sector, blur = np.zeros_like(below), np.ones((DIRECTIONS, DIRECTIONS))
     else:
         sector = np.floor((wind.direction_deg - first_deg) / STEP_DEG + 0.5).astype(np.int64)
-        apart_deg = (directions_deg[:, None] - directions_deg + 180) % 360 - 180
+        apart_deg = wrap(directions_deg[:, None] - directions_deg)
         blur = np.exp(-0.5 * (apart_deg / max(uncertainty_deg, 1e-3)) ** 2)
         blur[blur < 1e-12] = 0  # denormal numbers would slow every product
     blur /= blur.sum(axis=1, keepdims=True)

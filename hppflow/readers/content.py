@@ -15,10 +15,12 @@ MAX_FILE_BYTES = 128_000_000
 """The limit on a table's file, and on what an archive or a workbook expands to."""
 MAX_ARCHIVE_MEMBERS = 1000
 
-ARCHIVE_ERRORS = (
-    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError),
+ZIP_ERRORS = (
+    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError),
+    UnicodeError,  # from a damaged name
     MemoryError,  # a damaged LZMA header asks for a dictionary of gigabytes
 )
+ARCHIVE_ERRORS = (*ZIP_ERRORS, ValueError)
 PARSER_ERRORS = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
 """What comes of picking apart a document that does not have the expected shape."""
 _SMALLER = "Keep only the columns and years that are needed."

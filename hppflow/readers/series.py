@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hppflow.core.angles import wrap
 from hppflow.core.arrays import SECOND, Floats
 from hppflow.core.errors import InputError
 from hppflow.core.series import Series
@@ -26,7 +27,7 @@ def read_weather(
     found, warnings = weather_columns(reading)
     columns = _usable_weather(reading, found, warnings)
     if place := reading.layout.location:
-        east = ((place[1] - longitude + 180) % 360 - 180) * np.cos(np.radians(latitude))
+        east = wrap(place[1] - longitude) * np.cos(np.radians(latitude))
         if (km := 111.2 * np.hypot(place[0] - latitude, east)) > 50:
             warnings.append(f"it is for {place[0]:g}, {place[1]:g}, {km:.0f} km from the site.")
     series = _centre_irradiance(_assemble(reading, columns, warnings), reading)

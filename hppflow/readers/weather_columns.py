@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hppflow.core.angles import direction_deg
 from hppflow.readers.headers import DIMENSIONS, Meaning
 from hppflow.readers.reading import Column, Reading
 from hppflow.readers.units import Unit
@@ -33,7 +34,7 @@ def weather_columns(reading: Reading) -> tuple[dict[str, Column], list[str]]:
 def _from_components(east: Column, north: Column) -> tuple[Column, Column]:
     height = east.meaning.height_m
     speed = np.hypot(east.values, north.values)
-    direction = np.degrees(np.arctan2(-east.values, -north.values)) % 360
+    direction = direction_deg(east.values, north.values)
     return (
         replace(east, meaning=Meaning("wind_speed", height), values=speed),
         replace(

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from hppflow.core.angles import wrap
 from hppflow.report.quantities import figures, missing, percent, quantity, written
 
 Plant = Mapping[str, Any]
@@ -115,7 +116,7 @@ def doubts(plant: Plant, warnings: Sequence[str], on_bounds: Sequence[str]) -> l
 
 
 def place(latitude: float, longitude: float) -> str:
-    east = (longitude + 180) % 360 - 180
+    east = wrap(longitude)
     return f"{abs(latitude):.3f}° {'NS'[latitude < 0]}, {abs(east):.3f}° {'EW'[east < 0]}"
 
 

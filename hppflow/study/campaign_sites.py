@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from hppflow.core.angles import wrap
 from hppflow.core.errors import InputError, suggest
 from hppflow.core.params import EXAMPLE_PREFIX, Params, located
 from hppflow.markets.grid import Grid
@@ -140,7 +141,7 @@ def _cell(value: float | str | None, records: Records, row: int, column: str) ->
 def _cube_sites(sites: CubeSites) -> Iterator[SiteEntry]:
     from hppflow.weather.cells import Cells
     from hppflow.weather.cube import cells_by_part, open_cube
-    from hppflow.weather.fields import key_coordinates, wrap
+    from hppflow.weather.fields import key_coordinates
     from hppflow.weather.land import is_land
 
     parts = cells_by_part(open_cube(Path(sites.path)), "era5")

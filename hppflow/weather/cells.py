@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hppflow.core.angles import wrap
 from hppflow.core.arrays import Bools, Floats, Ints
 from hppflow.core.errors import InputError
-from hppflow.weather.fields import Field, format_hour, key_coordinates, wrap
+from hppflow.weather.fields import Field, format_hour, key_coordinates
 from hppflow.weather.variables import (
     ACCUMULATED,
     QUANTITIES,
@@ -113,8 +114,3 @@ def _differences(name: str, stored: Mapping[str, Floats], start_hour: int) -> Fl
         cure = "Use ERA5-Land files as they were downloaded."
         raise InputError(cause, cure, place=f"{name} on {hour}")
     return values
-
-
-def direction_deg(east: Floats, north: Floats) -> Floats:
-    """Where a wind with these components comes from, clockwise from north."""
-    return np.degrees(np.arctan2(-east, -north)) % 360

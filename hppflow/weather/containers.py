@@ -1,14 +1,13 @@
 """Telling gridded files apart by their first bytes, and unpacking zips within limits."""
 
 import json
-import lzma
 import shutil
 import zipfile
-import zlib
 from pathlib import Path
 from typing import Literal
 
 from hppflow.core.errors import InputError
+from hppflow.readers.content import ZIP_ERRORS
 
 Kind = Literal["netcdf3", "netcdf4", "grib", "geotiff", "zip", "cube", "zarr"]
 
@@ -26,10 +25,6 @@ _SIGNATURES: dict[tuple[bytes, ...], Kind] = {
     (b"PK\x03\x04",): "zip",
 }
 ERA5_KINDS = ("netcdf3", "netcdf4", "grib")
-_ZIP_ERRORS = (
-    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, OSError),
-    *(UnicodeError, MemoryError),  # from a damaged name, and a damaged LZMA header
-)
 
 
 def signature(head: bytes) -> Kind | None:
@@ -69,7 +64,7 @@ def sniff(path: Path) -> Kind | None:
     try:
         with zipfile.ZipFile(path) as archive:
             return "zip" if _gridded_members(archive) else None
-    except _ZIP_ERRORS:
+    except ZIP_ERRORS:
         return None
 
 
@@ -107,7 +102,7 @@ def unpack(path: Path, folder: Path) -> dict[str, Path]:
                 copies[member.filename] = folder / str(number)
                 with archive.open(member) as source, copies[member.filename].open("wb") as target:
                     shutil.copyfileobj(source, target)
-    except _ZIP_ERRORS as error:
+    except ZIP_ERRORS as error:
         cure = "Check that there is disk space, or download it again."
         raise InputError(f"this zip cannot be unpacked ({error})", cure, path) from error
     if not copies:

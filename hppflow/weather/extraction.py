@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from hppflow.core.angles import direction_deg
 from hppflow.core.arrays import Floats
 from hppflow.core.errors import InputError
 from hppflow.core.series import Series, TimeAxis
 from hppflow.readers.sun import sun_doubts
 from hppflow.weather.atlas import Scaling, atlas_scaling
-from hppflow.weather.cells import direction_deg
 from hppflow.weather.cube import open_cube
 from hppflow.weather.fields import first_hour, format_hour, years_of
 from hppflow.weather.sampling import Sample, preliminary_warning, sample_cube

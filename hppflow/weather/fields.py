@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from hppflow.core.angles import wrap
 from hppflow.core.arrays import Bools, Floats, Ints
 from hppflow.core.errors import HppflowError, InputError
 from hppflow.core.series import format_utc
@@ -60,11 +61,6 @@ class Field:
         rows, columns = axis_step(self.latitudes), axis_step(self.longitudes)
         other = rows or columns or self.grid_deg or default
         return rows or other, columns or other
-
-
-def wrap(longitudes: Floats) -> Floats:
-    """Longitudes, or their differences, from −180 to 180."""
-    return (longitudes + 180) % 360 - 180
 
 
 def axis_step(degrees: Floats) -> float | None:

@@ -11,11 +11,12 @@ from urllib.parse import urlsplit
 import numpy as np
 import xarray as xr
 
+from hppflow.core.angles import wrap
 from hppflow.core.arrays import Floats, Ints
 from hppflow.core.errors import InputError, import_extra
 from hppflow.core.files import replacing
 from hppflow.weather.cds import find_account
-from hppflow.weather.fields import axis_step, reading, whole_hours, wrap
+from hppflow.weather.fields import axis_step, reading, whole_hours
 from hppflow.weather.netcdf import axis_name
 from hppflow.weather.orders import Area, Order, split
 from hppflow.weather.variables import ERA5, REQUEST_NAMES, SPACING_DEG, is_stored, known_name

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hppflow.core.angles import wrap
 from hppflow.report.campaign.coasts import SEA, land_traces
 from hppflow.report.campaign.views import View, site_link
 from hppflow.report.charts import INK, MUTED, Chart, Trace, dots, label, values
@@ -50,7 +51,7 @@ def _placed(table: pd.DataFrame) -> pd.DataFrame:
 
 def _frame(run: CampaignResults) -> _Frame:
     placed = _placed(run.results)
-    east = np.unique((placed["longitude"].to_numpy(float) + 180) % 360 - 180)
+    east = np.unique(wrap(placed["longitude"].to_numpy(float)))
     gaps = np.diff(east, prepend=east[-1] - 360)
     west, width = float(east[gaps.argmax()]), float(360 - gaps.max())
     south, north = float(placed["latitude"].min()), float(placed["latitude"].max())
